@@ -11,15 +11,17 @@ import jinja2
 import markupsafe
 from jinja2 import nodes
 from jinja2.compiler import CodeGenerator, Frame
-from jinja2.runtime import Context, Macro
+from jinja2.runtime import Context, Macro, missing
+from markupsafe import Markup
 
 _SPECIAL = re.compile("[&<>'\"]").search
+_SCOPES = {"_loop_vars", "_block_vars"}  # keywords that Jinja2 adds to a call for its own use
 
 
 def escape(value: Any) -> str:
     """As `markupsafe.escape`, but text that needs nothing is not copied into a `Markup`."""
     kind = type(value)
-    if kind is markupsafe.Markup or (kind is str and not _SPECIAL(value)):
+    if kind is Markup or (kind is str and not _SPECIAL(value)):
         return value
     return markupsafe.escape(value)
 
@@ -33,8 +35,15 @@ class _Generator(CodeGenerator):
 
 class _Context(Context):
     def call(self, callee: Any, /, *arguments: Any, **keywords: Any) -> Any:
-        if type(callee) is Macro and not keywords:
-            return callee(self.eval_ctx, *arguments)
+        """A macro that is given plain arguments is entered directly."""
+        if (
+            type(callee) is Macro
+            and not (callee.caller or callee.catch_kwargs or callee.catch_varargs)
+            and (absent := len(callee.arguments) - len(arguments)) >= 0
+            and _SCOPES.issuperset(keywords)
+        ):
+            text = callee._func(*arguments, *(missing,) * absent)
+            return str.__new__(Markup, text) if self.eval_ctx.autoescape else text
         return super().call(callee, *arguments, **keywords)
 
 
