@@ -20,6 +20,7 @@ from numba.core.caching import NullCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, CompileResult
 from numba.core.runtime import rtsys
+from numba.core.types import unliteral
 
 from reprocess.resources import cache_folder
 
@@ -44,9 +45,12 @@ def inner(function: Function, forceinline: bool = False) -> Function:
     It counts no references, over which threads that share an array would contend.
     """
     _digest(function)
-    return cast(
-        Function, _njit(function, forceinline=forceinline, _nrt=False, no_cpython_wrapper=True)
-    )
+    options = {"_nrt": False, "no_cpython_wrapper": True, "pipeline_class": _InnerCompiler}
+    compiled = _njit(function, forceinline=forceinline, **options)
+    # Numba would compile it again for each constant that a caller passes.
+    typed_for = compiled.get_call_template
+    compiled.get_call_template = lambda types, named: typed_for([*map(unliteral, types)], named)
+    return cast(Function, compiled)
 
 
 def inlined(function: Function) -> Function:
@@ -73,11 +77,35 @@ class _SealedLibrary(JITCodeLibrary):
         super()._optimize_final_module()
 
 
+class _UnfinishedLibrary(JITCodeLibrary):
+    """An inner function, left for the kernels that call it to optimise and make machine code of.
+
+    Numba would do both anew at every level of calls, which is half of its compiling time.
+    """
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_specific(self) -> None:
+        self._finalized = True
+        self._get_module_for_linking()  # keeps a copy
+        for function in self._final_module.functions:
+            if not function.is_declaration:
+                function.linkage = Linkage.available_externally
+        super()._finalize_specific()
+
+
 class _KernelCompiler(Compiler):
+    library_class: type[JITCodeLibrary] = _SealedLibrary
+
     def compile_extra(self, func: Any) -> Any:
-        self.state.library = _SealedLibrary(self.state.targetctx.codegen(), func.__name__)
+        self.state.library = self.library_class(self.state.targetctx.codegen(), func.__name__)
         self.state.library.enable_object_caching()
         return super().compile_extra(func)
+
+
+class _InnerCompiler(_KernelCompiler):
+    library_class = _UnfinishedLibrary
 
 
 def _digest(function: Callable[..., Any]) -> str:
