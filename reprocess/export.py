@@ -24,11 +24,11 @@ from reprocess.formats import (
     win_listing,
 )
 from reprocess.formats.csv_output import write_csv
-from reprocess.formats.writing.events import Caption, texts
+from reprocess.formats.writing.events import Caption
 from reprocess.results import Solution
 from reprocess.settings import Method, Settings
 from reprocess.solution_folder import published
-from reprocess.tables import READINGS, STATIONS, TEXT, among, empty
+from reprocess.tables import READINGS, STATIONS, TEXT, among, empty, texts
 
 if TYPE_CHECKING:
     from reprocess.study import Study

@@ -1,24 +1,37 @@
 """Distances, azimuths and local maps on the WGS84 ellipsoid."""
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
-from pyproj import Geod
+from functools import cache
+from typing import Any
 
-Floats = NDArray[np.float64]
-_WGS84 = Geod(ellps="WGS84")
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reprocess.arrays import Floats
+
+KM_PER_DEGREE = 111.195  # of arc, on a sphere of the earth's mean radius
+
+
+@cache
+def _wgs84() -> Any:
+    from pyproj import Geod  # slow to import, and a catalog alone needs none
+
+    return Geod(ellps="WGS84")
 
 
 def _arrays(*values: ArrayLike) -> list[Floats]:
-    return [np.array(value, float) for value in np.broadcast_arrays(*map(np.atleast_1d, values))]
+    return list(np.broadcast_arrays(*(np.atleast_1d(np.asarray(value, float)) for value in values)))
 
 
 def distance_azimuth(
     from_latitude: ArrayLike, from_longitude: ArrayLike, latitude: ArrayLike, longitude: ArrayLike
 ) -> tuple[Floats, Floats]:
     """Geodesic distance in km, and azimuth in degrees clockwise from north."""
-    lon1, lat1, lon2, lat2 = _arrays(from_longitude, from_latitude, longitude, latitude)
-    azimuth_deg, _, distance_m = _WGS84.inv(lon1, lat1, lon2, lat2)
-    return np.asarray(distance_m) / 1000, np.asarray(azimuth_deg) % 360
+    ends = np.array(_arrays(from_longitude, from_latitude, longitude, latitude))
+    known = ~np.isnan(ends).any(axis=0)  # the others would take just as long
+    found = np.full((3, *known.shape), np.nan)
+    found[:, known] = _wgs84().inv(*ends[:, known])
+    azimuth_deg, _, distance_m = found
+    return distance_m / 1000, azimuth_deg % 360
 
 
 def to_local(
@@ -36,7 +49,9 @@ def from_local(
     """Latitude and longitude of points given as by `to_local`."""
     east, north, origin_latitude, origin_longitude = _arrays(east_km, north_km, *origin)
     azimuth_deg, distance_m = np.degrees(np.arctan2(east, north)), 1000 * np.hypot(east, north)
-    longitude, latitude, _ = _WGS84.fwd(origin_longitude, origin_latitude, azimuth_deg, distance_m)
+    longitude, latitude, _ = _wgs84().fwd(
+        origin_longitude, origin_latitude, azimuth_deg, distance_m
+    )
     return np.asarray(latitude), np.asarray(longitude)
 
 

@@ -42,6 +42,8 @@ CATALOG = {
     "depth_reason": "Why the depth has its label",
     "error_method": "linear; profile (over depth); or propagated (through a closed form)",
 }
+# What the catalog keeps of the source's solution, each under "source_" and its name.
+SOURCE_COLUMNS = ("time", "latitude", "longitude", "depth_km", "magnitude", "magnitude_type")
 # Present only where the method or the data give them. The curator's own columns follow.
 CATALOG_OPTIONAL = {
     "double_difference": "linked; or unlinked, where the earlier solution was kept",

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from reprocess import tables
+from reprocess.arrays import Floats
 from reprocess.corrections import static
 from reprocess.errors import InputError
 from reprocess.locate import geiger
 from reprocess.locate.ellipse import ellipse_columns, ellipse_moments
-from reprocess.locate.fit import Fit, Floats, Observations
+from reprocess.locate.fit import Fit, Observations
 from reprocess.locate.geiger import Locator
 from reprocess.locate.quality import with_quality
 from reprocess.models import Model

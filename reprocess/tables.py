@@ -5,20 +5,24 @@ Times are `datetime64[us, UTC]`, which holds any year. Positions are WGS84. Name
 """
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+import pyarrow as pa
+import pyarrow.compute as pc
 
+from reprocess.arrays import Floats, Integers, Mask
 from reprocess.errors import InputError, Problem
 from reprocess.models import Model
 
 TIME = "datetime64[us, UTC]"
 TEXT = "str"
 NUMBER = "float64"
+Names: TypeAlias = pd.Series | pd.Index | Iterable[str]
 
 READINGS = {"event_id": TEXT, "station": TEXT, "phase": TEXT, "time": TIME}
 READINGS_OPTIONAL = {
@@ -72,12 +76,49 @@ class Dataset:
     notes: tuple[Problem, ...] = ()
 
 
-def among(names: pd.Series | pd.Index, others: Any) -> NDArray[np.bool_]:
-    """As `names.isin(others)`, which loops in Python over `others` if the names are text."""
-    known = pd.Index(
-        others if isinstance(others, pd.Series | pd.Index) else list(others), dtype=TEXT
-    )
-    return known.unique().get_indexer(pd.Index(names, dtype=TEXT)) >= 0
+def numbers(table: pd.DataFrame, column: str) -> Floats:
+    """A numeric column, all unknown if the table lacks it."""
+    # A column that was empty throughout reads back from its file as text.
+    if column not in table or (table[column].dtype == TEXT and not table[column].any()):
+        return np.full(len(table), np.nan)
+    values = table[column].to_numpy(float, na_value=np.nan)
+    return np.where(np.isinf(values), np.nan, values)
+
+
+def texts(table: pd.DataFrame, column: str) -> pd.Series:
+    """A text column, all "" if the table lacks it."""
+    if column not in table:
+        return pd.Series("", index=table.index, dtype=TEXT)
+    return as_text(table[column]).fillna("")
+
+
+def as_text(values: pd.Series) -> pd.Series:
+    """As `values.astype("str")`, which makes a Python string of each value of a categorical."""
+    if not isinstance(values.dtype, pd.CategoricalDtype):
+        return values.astype(TEXT)
+    return pd.Series(_arrow_text(values), values.index, TEXT, values.name)
+
+
+def places(names: Names, others: Names) -> Integers:
+    """Where each of `names` first stands among `others`, or -1. Pandas would loop in Python."""
+    if isinstance(names, pd.Series) and isinstance(names.dtype, pd.CategoricalDtype):
+        return np.append(places(names.array.categories, others), -1)[names.array.codes]
+    found = pc.index_in(_arrow_text(names), _arrow_text(others))
+    return found.fill_null(-1).to_numpy().astype(np.intp)
+
+
+def among(names: Names, others: Names) -> Mask:
+    """Which of `names` are among `others`."""
+    return places(names, others) >= 0
+
+
+def _arrow_text(names: Names) -> pa.Array:
+    if not isinstance(names, pd.Series | pd.Index):
+        return pa.array(list(names), pa.large_string())
+    if isinstance(names.dtype, pd.CategoricalDtype):
+        codes = names.array.codes
+        return _arrow_text(names.array.categories).take(pa.array(codes, mask=codes < 0))
+    return pa.array(names.array.astype(TEXT, copy=False))
 
 
 def split_phase(name: str) -> tuple[str, str]:

@@ -7,15 +7,17 @@ import numpy as np
 import pandas as pd
 
 from reprocess import results, tables
+from reprocess.arrays import Floats, Integers, occurrences
 from reprocess.corrections import static
-from reprocess.locate.fit import Floats, Integers, labels
+from reprocess.geodesy import distance_azimuth
+from reprocess.locate.fit import labels
 from reprocess.locate.geiger import Locator
 from reprocess.locate.screening import Screened
 from reprocess.reasons import Unlocated, Unused
+from reprocess.results import SOURCE_COLUMNS
 from reprocess.settings import CONFIDENCE, Settings
 from reprocess.solving import Solved
 
-_SOURCE_COLUMNS = ("time", "latitude", "longitude", "depth_km", "magnitude", "magnitude_type")
 _TEXT_COLUMNS = ("reason", "depth_method", "depth_reason", "error_method", "double_difference")
 _COUNT_COLUMNS = ("n_used", "n_unused", "n_links")
 # Decimals by a column's ending: a tenth of a metre, or of a millisecond.
@@ -52,7 +54,7 @@ class Roster:
             simulated = len(events) and events["event_id"].str.startswith("sim-").all()
             data_origin = "simulated" if simulated else "observed"
         with_readings = np.flatnonzero(np.diff(screened.observations.first))
-        counts = _bincount(screened.event, len(events))
+        counts = occurrences(screened.event, len(events))
         return cls(events, screened.stations, counts, with_readings, data_origin)
 
 
@@ -60,7 +62,7 @@ def catalog_table(roster: Roster, solved: Solved, settings: Settings) -> pd.Data
     """Our solution where there is one, else the source's."""
     events = roster.events
     source = tables.conform(
-        events.reindex(columns=_SOURCE_COLUMNS), {}, tables.EVENTS_OPTIONAL, "events"
+        events.reindex(columns=SOURCE_COLUMNS), {}, tables.EVENTS_OPTIONAL, "events"
     )
     ours = rounded(solved.fit.events).set_axis(roster.with_readings).reindex(events.index)
     ours["reason"] = _filled(ours["reason"], Unlocated.NO_READINGS)
@@ -72,7 +74,7 @@ def catalog_table(roster: Roster, solved: Solved, settings: Settings) -> pd.Data
         name: ours[name] for name in results.CATALOG | results.CATALOG_OPTIONAL if name in ours
     }
     columns |= {name: _filled(ours[name], "") for name in _TEXT_COLUMNS if name in ours}
-    columns |= {f"source_{name}": source[name] for name in _SOURCE_COLUMNS}
+    columns |= {f"source_{name}": source[name] for name in SOURCE_COLUMNS}
     columns |= {
         name: ours[name].mask(passed_on, source[name])
         for name in ("latitude", "longitude", "depth_km")
@@ -99,15 +101,9 @@ def catalog_table(roster: Roster, solved: Solved, settings: Settings) -> pd.Data
         {name: "Int64" if name == "n_links" else int for name in _COUNT_COLUMNS if name in catalog}
     )
     own = events.drop(
-        columns=["event_id", "reference_time", "omori_k", *_SOURCE_COLUMNS], errors="ignore"
+        columns=["event_id", "reference_time", "omori_k", *SOURCE_COLUMNS], errors="ignore"
     )
     return _joined(catalog, own)
-
-
-def _bincount(values: Integers, size: int) -> Integers:
-    """In pieces, since NumPy first copies its input to 64 bits."""
-    pieces = np.array_split(values, len(values) // 4_000_000 + 1)
-    return sum((np.bincount(piece, minlength=size) for piece in pieces), np.zeros(size, int))
 
 
 def _text(codes: np.ndarray, names: tuple[str, ...]) -> pd.Series:
@@ -144,8 +140,6 @@ def _joined(ours: pd.DataFrame, theirs: pd.DataFrame) -> pd.DataFrame:
 
 def path_columns(screened: Screened, catalog: pd.DataFrame) -> dict[str, Floats]:
     """The distance and azimuth of every reading whose event and station both have a position."""
-    from reprocess.geodesy import distance_azimuth
-
     position = ("latitude", "longitude")
     epicenter = (catalog[name].to_numpy()[screened.event] for name in position)
     station = (screened.of_station(name) for name in position)

@@ -11,6 +11,7 @@ import pandas as pd
 
 from reprocess.errors import InputError
 from reprocess.geodesy import to_local
+from reprocess.results import SOURCE_COLUMNS
 
 POSITION = ["latitude", "longitude", "depth_km"]
 ELLIPSE = ["ellipse_major_km", "ellipse_minor_km", "ellipse_azimuth_deg"]
@@ -41,8 +42,8 @@ class Coverage:
 
 
 def source_catalog(catalog: pd.DataFrame) -> pd.DataFrame:
-    """The source's own solutions, which a result catalog carries, as a catalog to compare with."""
-    names = {f"source_{name}": name for name in [*POSITION, "time"] if f"source_{name}" in catalog}
+    """The source's own solutions, which a result catalog carries, as a catalog of their own."""
+    names = {f"source_{name}": name for name in SOURCE_COLUMNS if f"source_{name}" in catalog}
     return catalog[["event_id", *names]].rename(columns=names)
 
 
@@ -67,7 +68,11 @@ def shifts(catalog: pd.DataFrame, reference: pd.DataFrame) -> pd.DataFrame:
 
 def compare(catalog: pd.DataFrame, reference: pd.DataFrame) -> Comparison | None:
     """Absolute and relative median errors, or None where the two share no event."""
-    steps = shifts(catalog, reference)
+    return medians(shifts(catalog, reference))
+
+
+def medians(steps: pd.DataFrame) -> Comparison | None:
+    """As `compare`, from a table of `shifts`."""
     if steps.empty:
         return None
     east, north, down = steps.east_km, steps.north_km, steps.down_km.dropna()
@@ -99,7 +104,7 @@ def coverage(catalog: pd.DataFrame, truth: pd.DataFrame) -> Coverage:
 
 def _positions(catalog: pd.DataFrame) -> pd.DataFrame:
     if "status" in catalog:
-        catalog = catalog[catalog.status == "located"]
+        catalog = catalog.filter(["event_id", *POSITION])[catalog.status == "located"]
     positions = catalog.reindex(columns=POSITION).astype(float)
     positions = positions.set_index(catalog.event_id.astype(str)).dropna(subset=POSITION[:2])
     if len(twice := positions.index[positions.index.duplicated()]):

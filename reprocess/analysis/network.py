@@ -12,11 +12,10 @@ import pandas as pd
 from reprocess.analysis import perturbation
 from reprocess.analysis.network_settings import NetworkSettings, Quartet
 from reprocess.analysis.resolution import DATA, expected_errors, nearest, on_map, square_grid
+from reprocess.arrays import Floats, Integers, Mask
 from reprocess.errors import InputError
 from reprocess.formats.csv_output import write_csv
-from reprocess.geodesy import Floats, centre, to_local
-from reprocess.locate.circles import Booleans
-from reprocess.locate.fit import Integers
+from reprocess.geodesy import centre, to_local
 from reprocess.models import JMA2001, Model
 
 __all__ = ["NetworkReport", "NetworkSettings", "assess"]
@@ -244,7 +243,7 @@ def _typical(values: pd.Series) -> tuple[int, float, float]:
     return len(values), by_size[len(values) // 2], by_size[len(values) * 9 // 10]
 
 
-def _inside(stations_km: Floats, points_km: Floats) -> Booleans:
+def _inside(stations_km: Floats, points_km: Floats) -> Mask:
     """Whether the stations surround each point, so that no gap in azimuth reaches 180°."""
     east, north = (stations_km[:, axis] - points_km[:, axis, None] for axis in (0, 1))
     azimuths = np.sort(np.arctan2(east, north), axis=1)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from reprocess.analysis.network_settings import VELOCITY_STEP_KM_S, NetworkSettings
 from reprocess.analysis.resolution import split
-from reprocess.geodesy import Floats
+from reprocess.arrays import Floats
 from reprocess.locate import four_p
 from reprocess.locate.circles import ROUNDING_KM2, in_line
 from reprocess.parallel import map_chunks

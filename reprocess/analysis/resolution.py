@@ -6,8 +6,9 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from reprocess.arrays import Floats
 from reprocess.errors import InputError
-from reprocess.geodesy import Floats, centre, from_local, to_local
+from reprocess.geodesy import centre, from_local, to_local
 from reprocess.locate.ellipse import ellipse_columns
 from reprocess.models import JMA2001, Model
 from reprocess.parallel import map_chunks

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from reprocess.geodesy import Floats, centre, from_local, to_local
+from reprocess.arrays import Floats
+from reprocess.geodesy import centre, from_local, to_local
 
 MIN_EVENTS = 20
 SPAN_PERCENTILES = (5, 95)
@@ -43,7 +44,8 @@ class Shape:
 
 def swarm_shape(catalog: pd.DataFrame) -> Shape | None:
     """The shape of the events that have a position; None with fewer than `MIN_EVENTS`."""
-    placed = catalog.dropna(subset=["latitude", "longitude"])
+    columns = catalog.filter(["latitude", "longitude", "depth_km", "depth_method"])
+    placed = columns[catalog.latitude.notna() & catalog.longitude.notna()]
     if len(placed) < MIN_EVENTS:
         return None
     origin = centre(placed.latitude, placed.longitude)

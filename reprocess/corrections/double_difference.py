@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from reprocess.arrays import Floats, Integers
 from reprocess.compiled import inlined, kernel
 from reprocess.corrections.neighbours import hypocenters_km, nearest
 from reprocess.geodesy import from_local
 from reprocess.locate.batch import AT_TOP_KM
 from reprocess.locate.figure import WGS84
-from reprocess.locate.fit import Fit, Floats, Integers, Observations, labels
+from reprocess.locate.fit import Fit, Observations, labels
 from reprocess.locate.geiger import Locator
 from reprocess.locate.linearised import linearised, normal_blocks
 from reprocess.locate.robust import SOFTNESS

@@ -7,7 +7,7 @@ import pandas as pd
 
 from reprocess import tables
 from reprocess.corrections import static
-from reprocess.corrections.station_faults import clock_faults, position_faults
+from reprocess.corrections.station_faults import MAD_TO_SIGMA, clock_faults, position_faults
 from reprocess.locate.geiger import Locator
 from reprocess.locate.screening import Screened
 from reprocess.reasons import Unused
@@ -17,6 +17,9 @@ MINUTE_SLIP, PHASE_SWAP = "minute slip", "phase swap"
 # A reading is explained by a fault that brings it within so many sigmas.
 _EXPLAINED = 3.5
 _ILL_FITTING = 5.0  # times the median RMS residual
+_FITTED = ("residual_s", "correction_s", "sigma_s", "distance_km")
+_HYPOCENTER = ("latitude", "longitude", "depth_km")
+_STATION = ("latitude", "longitude", "elevation_m")
 
 
 def with_faults(solution: Solution, screened: Screened, locator: Locator) -> Solution:
@@ -46,30 +49,18 @@ def _timed_readings(solution: Solution, screened: Screened) -> pd.DataFrame:
     readings, catalog = solution.readings, solution.catalog
     checked = (catalog["n_used"] > 4).to_numpy()[screened.event] | ~readings["used"]
     # An event that fits none of its readings proves nothing against any one of them.
-    checked &= ~(catalog["rms_s"] > _ILL_FITTING * catalog["rms_s"].median() + 0.1).to_numpy()[
-        screened.event
-    ]
+    ill_fitting = catalog["rms_s"] > _ILL_FITTING * catalog["rms_s"].median() + 0.1
+    checked &= ~ill_fitting.to_numpy()[screened.event]
     counts = readings["reason"].isin(["", Unused.LARGE_RESIDUAL, Unused.S_BEFORE_P, Unused.TOO_FAR])
     rows = np.flatnonzero(
         checked & counts & readings["phase"].isin(["P", "S"]) & readings["residual_s"].notna()
     )
-    names = [
-        "event_id",
-        "station",
-        "phase",
-        "time",
-        "residual_s",
-        "correction_s",
-        "sigma_s",
-        "distance_km",
-    ]
-    timed = readings.iloc[rows][names]
-    events = catalog[["latitude", "longitude", "depth_km"]].iloc[screened.event[rows]]
-    places = screened.observations.stations[["latitude", "longitude", "elevation_m"]].iloc[
-        screened.station[rows]
-    ]
-    timed = timed.join(events.set_axis(rows)).join(places.set_axis(rows).add_prefix("station_"))
-    least_s = 1.48 * timed["residual_s"].abs().median()
+    timed = readings[[*tables.READINGS, *_FITTED]].iloc[rows]
+    timed = timed.assign(
+        **{name: catalog[name].to_numpy()[screened.event[rows]] for name in _HYPOCENTER},
+        **{f"station_{name}": screened.of_station(name)[rows] for name in _STATION},
+    )
+    least_s = MAD_TO_SIGMA * timed["residual_s"].abs().median()
     statics = solution.station_corrections
     s_less_p = np.subtract(*(static.looked_up(statics, timed["station"], phase) for phase in "SP"))
     return timed.assign(
@@ -86,17 +77,16 @@ def _listed(
     """One fault for each event and station among the readings."""
     if readings.empty:
         return readings, offset_s
-    groups = readings.assign(offset_s=offset_s).groupby(
-        ["event_id", "station"], observed=True, sort=False
-    )
-    faults = groups.agg(
-        start=("time", "min"),
-        end=("time", "max"),
-        offset_s=("offset_s", "first"),
-        count=("time", "size"),
-    )
-    faults = faults.reset_index().astype({"event_id": tables.TEXT, "station": tables.TEXT})
-    return faults.assign(kind=kind), pd.Series(kind, readings.index)
+    keys = [tables.as_text(readings[name]) for name in ("event_id", "station")]
+    groups = readings[["time"]].assign(offset_s=offset_s).groupby(keys, sort=False)
+    faults = {
+        "start": groups["time"].min(),
+        "end": groups["time"].max(),
+        "offset_s": groups["offset_s"].first(),
+        "count": groups.size(),
+        "kind": kind,
+    }
+    return pd.DataFrame(faults).reset_index(), pd.Series(kind, readings.index)
 
 
 def _minute_slips(timed: pd.DataFrame, _: Locator) -> tuple[pd.DataFrame, pd.Series]:

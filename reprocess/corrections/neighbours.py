@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from reprocess.arrays import Floats, Integers
 from reprocess.locate.figure import WGS84
-from reprocess.locate.fit import Floats, Integers
 from reprocess.parallel import thread_count
 
 

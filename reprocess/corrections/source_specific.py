@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from reprocess.arrays import Floats, Integers
 from reprocess.compiled import kernel
 from reprocess.corrections.neighbours import hypocenters_km, nearest
 from reprocess.corrections.static import informative, term_numbers
-from reprocess.locate.fit import Fit, Floats, Integers, Observations
+from reprocess.locate.fit import Fit, Observations
 from reprocess.locate.robust import SOFTNESS
 from reprocess.parallel import on_threads
 

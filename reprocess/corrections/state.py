@@ -5,8 +5,9 @@ from typing import Self
 
 import numpy as np
 
+from reprocess.arrays import Floats
 from reprocess.corrections import static
-from reprocess.locate.fit import Fit, Floats, Observations
+from reprocess.locate.fit import Fit, Observations
 from reprocess.locate.geiger import Locator
 from reprocess.locate.robust import SOFTNESS
 

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from reprocess import tables
+from reprocess.arrays import Floats, Integers
 from reprocess.errors import InputError
-from reprocess.locate.fit import PHASES, S_MINUS_P, Fit, Floats, Integers, Observations, P, S
+from reprocess.locate.fit import PHASES, S_MINUS_P, Fit, Observations, P, S
 from reprocess.locate.hamada1983 import REJECTION_LIMITS_S
 from reprocess.locate.robust import SOFTNESS
 from reprocess.settings import Settings

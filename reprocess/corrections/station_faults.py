@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from reprocess.arrays import Floats
 from reprocess.geodesy import distance_azimuth, from_local
-from reprocess.locate.fit import Floats
 from reprocess.locate.geiger import Locator
 
 CLOCK, POSITION = "clock", "station position"
-_MAD_TO_SIGMA = 1.48
+MAD_TO_SIGMA = 1.48
 
 # A stretch gains a point for each sigma by which an event passes 2, up to 2, and needs 8.
 _STRETCH_FROM, _STRETCH_SCORE = 2.0, 8.0
@@ -37,7 +37,7 @@ def _fault(kind: str, readings: pd.DataFrame, **values: float) -> Found:
 
 
 def _spread(values: Floats | pd.Series) -> float:
-    return float(_MAD_TO_SIGMA * np.median(np.abs(values - np.median(values))))
+    return float(MAD_TO_SIGMA * np.median(np.abs(values - np.median(values))))
 
 
 def clock_faults(timed: pd.DataFrame, _: Locator) -> tuple[pd.DataFrame, pd.Series]:
@@ -114,7 +114,7 @@ def position_faults(timed: pd.DataFrame, locator: Locator) -> tuple[pd.DataFrame
     for _, readings in timed[timed["place"].isin(suspects)].groupby("place"):
         sample = readings.iloc[:: len(readings) // _MOST_READINGS_FITTED + 1]
         (east_km, north_km), left_s, travel_s = _best_position(sample, locator)
-        moved_s = _MAD_TO_SIGMA * np.median(np.abs(left_s))
+        moved_s = MAD_TO_SIGMA * np.median(np.abs(left_s))
         steady_s = _spread(sample["delay_s"])
         size_s, offset_km = sample["delay_s"].abs().median(), float(np.hypot(east_km, north_km))
         limit_s = max(

@@ -1,7 +1,6 @@
 """CSV that spreadsheets open safely, and that reads back to the same values."""
 
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from pathlib import Path
 
@@ -11,11 +10,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from reprocess.atomic import replacing
-from reprocess.parallel import thread_count
+from reprocess.parallel import on_threads, thread_count
 
 # A spreadsheet would run text that starts so; an apostrophe in front keeps it text.
 _FORMULA = r"'*[=+\-@\t\r]"
 ESCAPED = f"^'({_FORMULA})"
+# Semicolons and tabs too: in some countries a spreadsheet would start a new cell there.
+_NEEDS_QUOTES = r'[",;\t\r\n]'
 _BLOCK_ROWS = 100_000
 _Cells = Callable[[slice], pa.Array]
 _Lines = tuple[memoryview, np.ndarray]  # text, and where each line starts and the last one ends
@@ -56,11 +57,9 @@ def _blocks(table: pd.DataFrame) -> Iterator[bytes]:
         text, ends = lines(slice(start, start + _BLOCK_ROWS))
         return bytes(text[: ends[-1]])
 
-    starts = range(0, len(table), _BLOCK_ROWS)
-    threads = thread_count()
-    with ThreadPoolExecutor(threads) as pool:
-        for first in range(0, len(starts), 2 * threads):  # a few at a time, to bound the memory
-            yield from pool.map(block, starts[first : first + 2 * threads])
+    starts, at_once = range(0, len(table), _BLOCK_ROWS), 2 * thread_count()
+    for first in range(0, len(starts), at_once):  # a few at a time, to bound the memory
+        yield from on_threads(block, starts[first : first + at_once])
 
 
 def _formatted(table: pd.DataFrame) -> tuple[bytes, Callable[[slice], _Lines]]:
@@ -87,7 +86,8 @@ def _formatter(values: pd.Series, texts: list[pa.Array]) -> _Cells:
     if values.dtype == object:
         values = values.convert_dtypes()
     if pd.api.types.is_float_dtype(values):
-        return lambda rows: _plain(values.iloc[rows] + 0.0)  # the sum turns -0.0 into 0.0
+        numbers = values.to_numpy(na_value=np.nan)
+        return lambda rows: _plain(numbers[rows] + 0.0)  # the sum turns -0.0 into 0.0
     if pd.api.types.is_numeric_dtype(values):
         return lambda rows: _plain(values.iloc[rows])
     if isinstance(values.dtype, pd.CategoricalDtype) and len(values.cat.categories) < len(values):
@@ -96,11 +96,12 @@ def _formatter(values: pd.Series, texts: list[pa.Array]) -> _Cells:
         codes, distinct = values.factorize()
     escaped = _escaped(distinct)
     foreign = np.flatnonzero(~pc.string_is_ascii(escaped).to_numpy(zero_copy_only=False))
-    texts.append(escaped.take(foreign[np.isin(foreign, codes)]))
+    if len(foreign):
+        texts.append(escaped.take(foreign[np.isin(foreign, codes)]))
     return lambda rows: escaped.take(pa.array(codes[rows], mask=codes[rows] < 0))
 
 
-def _plain(values: pd.Series | pd.Index) -> pa.Array:
+def _plain(values: pd.Series | pd.Index | np.ndarray) -> pa.Array:
     cells = pa.array(values, from_pandas=True).cast(pa.string())
     return cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
 
@@ -119,7 +120,9 @@ def _time_formatter(values: pd.Series) -> _Cells:
 
 
 def _escaped(values: pd.Index) -> pa.Array:
-    text = pc.replace_substring_regex(_plain(values.astype("str")), f"^{_FORMULA}", r"'\0")
+    text = _plain(values.astype("str"))
+    if not pc.match_substring_regex(text, f"^{_FORMULA}|{_NEEDS_QUOTES}").true_count:
+        return text
+    text = pc.replace_substring_regex(text, f"^{_FORMULA}", r"'\0")
     quoted = pc.binary_join_element_wise('"', pc.replace_substring(text, '"', '""'), '"', "")
-    # Semicolons and tabs too: in some countries a spreadsheet would start a new cell there.
-    return pc.if_else(pc.match_substring_regex(text, r'[",;\t\r\n]'), quoted, text)
+    return pc.if_else(pc.match_substring_regex(text, _NEEDS_QUOTES), quoted, text)

@@ -13,9 +13,7 @@ from reprocess.formats.writing.events import (
     authors,
     has_our_magnitude,
     must_fit,
-    numbers,
     placed_events,
-    texts,
 )
 from reprocess.formats.writing.text import (
     decimal,
@@ -26,7 +24,7 @@ from reprocess.formats.writing.text import (
     whole_text,
 )
 from reprocess.results import Solution
-from reprocess.tables import Dataset
+from reprocess.tables import Dataset, numbers, texts
 
 HEADER = (
     "#EventID|Time|Latitude|Longitude|Depth/km|Author|Catalog|Contributor|ContributorID"

@@ -55,8 +55,8 @@ def _plain(values: pd.Series) -> list:
         values = values.round().astype("Int64")
     elif pd.api.types.is_float_dtype(values):
         values = values.round(6)
-    values = values.astype(object)
-    return values.where(values.notna(), None).replace({"": None}).tolist()
+    plain = values.to_numpy(object, na_value=None).tolist()
+    return [None if value == "" else value for value in plain]
 
 
 def _json(value: dict) -> str:

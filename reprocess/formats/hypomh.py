@@ -7,6 +7,7 @@ pick file's `#s` lines are the better source of readings. It has no station posi
 import numpy as np
 import pandas as pd
 
+from reprocess.arrays import ranges
 from reprocess.errors import Problem
 from reprocess.formats import frames, win
 from reprocess.formats.options import ReadOptions
@@ -51,8 +52,7 @@ def from_records(records: Columns, options: ReadOptions) -> Dataset:
     events, minutes, notes = solutions(records, options)
     first, n_stations = _blocks(records)
     event = np.repeat(np.arange(len(first)), n_stations)
-    place = np.arange(len(event)) - (np.cumsum(n_stations) - n_stations)[event]
-    lines = records.where(first[event] + _HEADER_LINES + place)
+    lines = records.where(ranges(first + _HEADER_LINES, n_stations))
     # Column 13 is blank now. In the old layout it holds the distance's decimal.
     lines = lines.rearranged(~lines.blank(13, 13), _OLD, _PRESENT)
     amplitude = lines.number(*_PRESENT["amplitude"], "amplitude")

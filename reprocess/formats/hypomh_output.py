@@ -14,13 +14,7 @@ from numpy.typing import ArrayLike
 
 from reprocess.formats import win
 from reprocess.formats.hypomh import SIMULATED_MODEL
-from reprocess.formats.writing.events import (
-    Caption,
-    in_blocks,
-    must_fit,
-    numbers,
-    texts,
-)
+from reprocess.formats.writing.events import Caption, in_blocks, must_fit
 from reprocess.formats.writing.standard_errors import standard_errors
 from reprocess.formats.writing.text import (
     decimal,
@@ -34,6 +28,7 @@ from reprocess.formats.writing.text import (
 )
 from reprocess.reasons import DepthReason
 from reprocess.results import Solution
+from reprocess.tables import numbers, texts
 
 _NOT_OURS = "SRCE"  # in the place of hypomh's diagnosis
 _UNKNOWN = "NaN"  # which Fortran and C both read

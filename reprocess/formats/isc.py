@@ -5,8 +5,9 @@ import re
 
 import pandas as pd
 
+from reprocess.arrays import Floats
 from reprocess.errors import InputError
-from reprocess.formats.records import Floats, Records
+from reprocess.formats.records import Records
 
 ENCODING = "latin-1"
 _TAG = re.compile(r"</?[A-Za-z!][^<>]{0,2000}>")

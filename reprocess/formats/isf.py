@@ -8,10 +8,11 @@ import re
 import numpy as np
 import pandas as pd
 
+from reprocess.arrays import Floats, Mask
 from reprocess.errors import InputError
 from reprocess.formats import frames, isc
 from reprocess.formats.options import ReadOptions
-from reprocess.formats.records import Columns, Floats, Mask, decoded, phase_columns
+from reprocess.formats.records import Columns, decoded, phase_columns
 from reprocess.formats.records.times import DAY_S, Clock, clock, duration
 from reprocess.reasons import Unused
 from reprocess.tables import Dataset

@@ -8,10 +8,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from reprocess.arrays import Floats
 from reprocess.errors import Problem
 from reprocess.formats import frames, jma_hypocenters
 from reprocess.formats.options import ReadOptions
-from reprocess.formats.records import Columns, Floats, phase_columns, starts_like
+from reprocess.formats.records import Columns, phase_columns, starts_like
 from reprocess.formats.records.times import Clock, after, clock_near, duration, time_ids
 from reprocess.reasons import Unused
 from reprocess.tables import Dataset

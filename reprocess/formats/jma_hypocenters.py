@@ -9,9 +9,10 @@ import contextlib
 import numpy as np
 import pandas as pd
 
+from reprocess.arrays import Floats
 from reprocess.formats import frames
 from reprocess.formats.options import ReadOptions
-from reprocess.formats.records import Columns, Floats, head_lines, starts_like
+from reprocess.formats.records import Columns, head_lines, starts_like
 from reprocess.formats.records.times import Clock, after, clock, time_ids
 from reprocess.formats.writing.events import SIMULATED
 from reprocess.tables import Dataset

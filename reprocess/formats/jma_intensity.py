@@ -6,9 +6,10 @@ The layout is that of JMA's format_j.txt. The onset has no phase name; it behave
 import numpy as np
 import pandas as pd
 
+from reprocess.arrays import Floats
 from reprocess.formats import frames, jma_hypocenters
 from reprocess.formats.options import ReadOptions
-from reprocess.formats.records import Columns, Floats, starts_like
+from reprocess.formats.records import Columns, starts_like
 from reprocess.formats.records.times import Clock, after, clock_near
 from reprocess.reasons import Unused
 from reprocess.tables import Dataset

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from reprocess.arrays import Floats
 from reprocess.formats import frames, jma_hypocenters
 from reprocess.formats.options import ReadOptions
-from reprocess.formats.records import Floats, Words, decoded, starts_like
+from reprocess.formats.records import Words, decoded, starts_like
 from reprocess.formats.records.times import clock
 from reprocess.tables import Dataset
 

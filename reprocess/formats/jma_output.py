@@ -12,14 +12,11 @@ import pandas as pd
 from reprocess.errors import InputWarning
 from reprocess.formats.jma_hypocenters import FOREIGN_MAGNITUDES, ZONE
 from reprocess.formats.writing.events import (
-    KM_PER_DEGREE,
     SIMULATED,
     Caption,
     clock_parts,
     must_fit,
-    numbers,
     placed_events,
-    texts,
 )
 from reprocess.formats.writing.standard_errors import standard_errors
 from reprocess.formats.writing.text import (
@@ -29,7 +26,9 @@ from reprocess.formats.writing.text import (
     padded,
     whole_text,
 )
+from reprocess.geodesy import KM_PER_DEGREE
 from reprocess.results import Solution
+from reprocess.tables import numbers, texts
 
 _MAGNITUDE_LETTERS = {letter: letter for letter in "JDdVv"} | {"MJ": "J", "Mj": "J"}
 _FOREIGN_LETTERS = {name.lower(): letter for letter, name in FOREIGN_MAGNITUDES.items()}

@@ -10,7 +10,7 @@ from pandas.api.types import union_categoricals
 
 from reprocess.errors import InputError, Problem
 from reprocess.formats.ledger import cells
-from reprocess.tables import EVENTS, READINGS, STATIONS, TEXT, Dataset, empty
+from reprocess.tables import EVENTS, READINGS, STATIONS, TEXT, Dataset, among, empty
 
 _SAME_EVENT = pd.Timedelta(hours=1)
 _SAME_PLACE = {"latitude": 0.0002, "longitude": 0.0002, "elevation_m": 1.0}  # JMA rounds to 0.01'
@@ -49,11 +49,13 @@ def with_aliases(dataset: Dataset, aliases: Mapping[str, str]) -> Dataset:
         return dataset
     codes = {_folded(name): code for name, code in aliases.items()}
     readings, stations = dataset.readings, dataset.stations
-    written = {*readings["station"].unique(), *stations["station"]}
+    written = {*readings["station"].unique(), *stations["station"].tolist()}
     changes = {name: codes[_folded(name)] for name in written if _folded(name) in codes}
     # A station that is listed under both names keeps the row of its code.
-    listed = set(stations["station"]) - set(changes)
-    stations = stations[~stations["station"].map(changes).isin(listed)]
+    listed = set(stations["station"].tolist()) - set(changes)
+    stations = stations[
+        ~among(stations["station"], [old for old in changes if changes[old] in listed])
+    ]
     return replace(
         dataset, readings=renamed(readings, changes), stations=renamed(stations, changes)
     )
@@ -62,7 +64,7 @@ def with_aliases(dataset: Dataset, aliases: Mapping[str, str]) -> Dataset:
 def _codes_for(readings: pd.DataFrame, stations: pd.DataFrame) -> dict[str, str]:
     """For each station of the readings that is no code, the one code that it can stand for."""
     if stations.empty or not (
-        strangers := set(readings["station"].unique()) - set(stations["station"])
+        strangers := set(readings["station"].unique()) - set(stations["station"].tolist())
     ):
         return {}
     meanings: dict[str, set[str]] = {}

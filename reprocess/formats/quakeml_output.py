@@ -12,15 +12,12 @@ import pandas as pd
 import pyarrow as pa
 
 from reprocess.formats.writing.events import (
-    KM_PER_DEGREE,
     Caption,
     authors,
     has_our_magnitude,
     in_blocks,
     is_simulated,
     must_fit,
-    numbers,
-    texts,
 )
 from reprocess.formats.writing.text import (
     Text,
@@ -31,8 +28,10 @@ from reprocess.formats.writing.text import (
     whole_text,
 )
 from reprocess.formats.writing.xml import element, escaped, only, rendered, together
+from reprocess.geodesy import KM_PER_DEGREE
 from reprocess.reasons import Unused
 from reprocess.results import Solution
+from reprocess.tables import numbers, texts
 
 AUTHORITY = "smi:local/reprocess"
 _SIMULATED = "Simulated data: not a real earthquake"

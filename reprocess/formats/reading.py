@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from reprocess.arrays import occurrences
 from reprocess.errors import InputError, InputWarning, Problem
 from reprocess.formats import files, ledger, limits, merging, recognition
 from reprocess.formats.ledger import velocities
@@ -20,7 +21,6 @@ from reprocess.tables import Dataset
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 _DEFAULTS = ReadOptions()
-_COUNTED_AT_ONCE = 2_000_000  # bincount widens its input to 8 bytes a reading
 
 
 def read(paths: Paths, options: ReadOptions = _DEFAULTS) -> Dataset:
@@ -95,9 +95,7 @@ def _crowded_events(readings: pd.DataFrame, name: str | None) -> list[Problem]:
     if len(readings) <= cap:
         return []
     ids = readings["event_id"].astype("category").array
-    counts = np.zeros(len(ids.categories), int)
-    for start in range(0, len(ids), _COUNTED_AT_ONCE):
-        counts += np.bincount(ids.codes[start : start + _COUNTED_AT_ONCE], minlength=len(counts))
+    counts = occurrences(ids.codes, len(ids.categories))
     return [
         Problem(
             f"event {ids.categories[code]!r} has {counts[code]:,} readings; "

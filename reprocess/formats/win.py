@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from reprocess.arrays import Floats
 from reprocess.errors import InputError, Problem
 from reprocess.formats import frames
 from reprocess.formats.options import ReadOptions, how_to_set
-from reprocess.formats.records import Columns, Floats, Records, Span
+from reprocess.formats.records import Columns, Records, Span
 from reprocess.formats.records.times import Clock, after, to_utc
-from reprocess.formats.writing.events import Caption, clock_parts, must_fit, numbers
-from reprocess.tables import Dataset
+from reprocess.formats.writing.events import Caption, clock_parts, must_fit
+from reprocess.tables import Dataset, numbers
 
 ENCODING = "euc_jp"
 NO_MAGNITUDE = 9.9

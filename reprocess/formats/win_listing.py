@@ -14,13 +14,7 @@ from reprocess.formats import frames, win
 from reprocess.formats.options import ReadOptions
 from reprocess.formats.records import Words, decoded, starts_like
 from reprocess.formats.records.times import after, clock, time_ids
-from reprocess.formats.writing.events import (
-    SIMULATED,
-    Caption,
-    numbers,
-    placed_events,
-    texts,
-)
+from reprocess.formats.writing.events import SIMULATED, Caption, placed_events
 from reprocess.formats.writing.text import (
     decimal,
     either,
@@ -29,7 +23,7 @@ from reprocess.formats.writing.text import (
     whole_text,
 )
 from reprocess.results import Solution
-from reprocess.tables import Dataset
+from reprocess.tables import Dataset, numbers, texts
 
 _DATE = ("year", "month", "day", "hour", "minute")
 

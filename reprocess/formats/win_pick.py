@@ -12,10 +12,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from reprocess.arrays import Mask
 from reprocess.errors import InputError, Problem
 from reprocess.formats import frames, hypomh, win
 from reprocess.formats.options import ReadOptions
-from reprocess.formats.records import Columns, Mask, Records, Words, starts_like
+from reprocess.formats.records import Columns, Records, Words, starts_like
 from reprocess.formats.records.times import after, clock, time_ids
 from reprocess.tables import Dataset
 

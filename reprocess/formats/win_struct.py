@@ -5,9 +5,10 @@ import re
 
 import numpy as np
 
+from reprocess.arrays import Floats
 from reprocess.errors import InputError
 from reprocess.formats.options import ReadOptions
-from reprocess.formats.records import Columns, Floats, head_lines
+from reprocess.formats.records import Columns, head_lines
 from reprocess.models import VelocityModel
 from reprocess.tables import Dataset
 

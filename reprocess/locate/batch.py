@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from reprocess.arrays import Floats
 from reprocess.compiled import inner
 from reprocess.locate.descent import Trial
 from reprocess.locate.event import (
@@ -19,7 +20,6 @@ from reprocess.locate.event import (
     residual_s,
     unknowns,
 )
-from reprocess.locate.fit import Floats
 from reprocess.locate.normal import NO_STEP, inverse, normal_equations, origin_variance, quadratic
 from reprocess.locate.start import LOCATED, UNCONSTRAINED, examine, set_depth_range
 from reprocess.traveltime.lookup import MAX_DISTANCE_KM

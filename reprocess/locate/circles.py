@@ -7,12 +7,9 @@ and `share` is each station's part in the result, summing to 1.
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 
-from reprocess.locate.fit import Floats
+from reprocess.arrays import Floats, Mask
 from reprocess.settings import CONFIDENCE, INTERVAL_SCALE
-
-Booleans = NDArray[np.bool_]
 
 # Stations are in a line when they spread less than this share as far across it as along it.
 LINE_RATIO = 0.01
@@ -45,14 +42,14 @@ def response(stations: Floats, radius_km: Floats, share: Floats, point: Floats) 
     return np.concatenate([moves, deepens[..., None]], axis=-1).swapaxes(-1, -2)
 
 
-def in_line(stations: Floats, share: Floats) -> Booleans:
+def in_line(stations: Floats, share: Floats) -> Mask:
     """Whether the stations that have a share lie too nearly in a line to fix a point."""
     _, east_east, east_north, north_north = _moments(stations, share)
     area = east_east * north_north - east_north**2
     return ~(area > (LINE_RATIO * (east_east + north_north)) ** 2)
 
 
-def meet(stations: Floats, radius_km: Floats) -> Booleans:
+def meet(stations: Floats, radius_km: Floats) -> Mask:
     """Whether each pair of circles [..., n, n] has a common chord."""
     east, north = (stations[..., :, None, axis] - stations[..., None, :, axis] for axis in (0, 1))
     apart_km = np.sqrt(east**2 + north**2)

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from reprocess.arrays import Floats, Integers, Mask
 from reprocess.errors import InputError
 from reprocess.geodesy import distance_azimuth, from_local, to_local
-from reprocess.locate.circles import Booleans
 from reprocess.locate.ellipse import ellipse_columns
-from reprocess.locate.fit import S_MINUS_P, Fit, Floats, Integers, Observations, P, S
+from reprocess.locate.fit import S_MINUS_P, Fit, Observations, P, S
 from reprocess.reasons import DepthReason, Unlocated, Unused
 from reprocess.settings import ELLIPSE_SCALE, INTERVAL_SCALE, Settings
 
@@ -46,7 +46,7 @@ class Intervals:
 
     row: Integers  # the S-P reading, else the S reading
     p_row: Integers  # the station's P reading, or -1
-    from_p: Booleans  # whether the interval is S less that P
+    from_p: Mask  # whether the interval is S less that P
     seconds: Floats
 
 
@@ -100,7 +100,7 @@ def refuse_fixed_depth(settings: Settings) -> None:
         raise InputError(message, field="depth_km")
 
 
-def first_reason(*cases: tuple[Booleans, Unlocated]) -> Reasons:
+def first_reason(*cases: tuple[Mask, Unlocated]) -> Reasons:
     """For each event the reason of the first case that holds, or ""."""
     phrases = np.array([*(reason.value for _, reason in cases), ""], object)
     conditions = [condition for condition, _ in cases]

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from reprocess.locate.fit import Floats
+from reprocess.arrays import Floats
 
 
 def ellipse_columns(

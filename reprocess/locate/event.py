@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from reprocess.arrays import Floats
 from reprocess.compiled import inlined, inner
 from reprocess.formats.limits import MAX_READINGS_PER_EVENT
-from reprocess.locate.fit import S_MINUS_P, Floats, P, S
+from reprocess.locate.fit import S_MINUS_P, P, S
 from reprocess.traveltime.lookup import DepthCell, Grid, Receivers, arrival, depth_cell
 
 Vector = tuple[float, float, float]

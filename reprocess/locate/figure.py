@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from reprocess.arrays import Floats
 from reprocess.locate.event import Earth
-from reprocess.locate.fit import Floats
 from reprocess.models import Model
 from reprocess.traveltime.grid import grid_for
 

@@ -10,8 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.integer]
+from reprocess.arrays import Floats, Integers, Mask, ranges
 
 P, S, S_MINUS_P = 0, 1, 2
 PHASES = ("P", "S", "S-P")
@@ -85,9 +84,7 @@ class Observations:
         counts = np.diff(self.first)[chosen]
         if counts.sum() == self.first[-1]:
             return slice(None)
-        return np.repeat(self.first[chosen] - (np.cumsum(counts) - counts), counts) + np.arange(
-            counts.sum()
-        )
+        return ranges(self.first[chosen], counts)
 
     def of_events(self, chosen: Integers) -> Self:
         """The readings of some events, given in order."""
@@ -123,12 +120,12 @@ class Fit:
     readings: pd.DataFrame
 
     @property
-    def used(self) -> NDArray[np.bool_]:
+    def used(self) -> Mask:
         """Whether each reading took part."""
         return np.asarray(self.readings["reason"] == "")
 
     @property
-    def located(self) -> NDArray[np.bool_]:
+    def located(self) -> Mask:
         """Whether each event has a solution."""
         return np.asarray(self.events["reason"] == "")
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from reprocess.arrays import Floats, Mask
 from reprocess.locate import circles, closed_form
-from reprocess.locate.circles import Booleans
 from reprocess.locate.closed_form import Foci, HalfSpace, Reasons
-from reprocess.locate.fit import Fit, Floats, Observations, P
+from reprocess.locate.fit import Fit, Observations, P
 from reprocess.reasons import Unlocated
 from reprocess.settings import INTERVAL_SCALE, Settings
 
@@ -31,9 +31,9 @@ class Crossing:
     epicenter_km: Floats
     depth_squared: Floats
     bend_s: Floats  # how far the times are from a plane wave's: all that fixes the distance
-    has_origin: Booleans
-    blind: Booleans  # reading errors could hide the bend
-    in_line: Booleans
+    has_origin: Mask
+    blind: Mask  # reading errors could hide the bend
+    in_line: Mask
 
     @property
     def reason(self) -> Reasons:

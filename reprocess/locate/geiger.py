@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from reprocess.arrays import Floats, Mask
 from reprocess.locate import hamada1983, jma1961
 from reprocess.locate.batch import ANSWER, GIVEN, Batch
 from reprocess.locate.event import EVENT, Earth, Readings
 from reprocess.locate.figure import BESSEL_1983, WGS84, Figure, place_stations
-from reprocess.locate.fit import Fit, Floats, Observations, labels
+from reprocess.locate.fit import Fit, Observations, labels
 from reprocess.locate.least_squares import locate_by_least_squares
 from reprocess.locate.mesh import jma2001_mesh, period_mesh
 from reprocess.locate.quality import with_quality
@@ -203,7 +204,7 @@ class Locator:
             )
             jma1961.locate_as_in_1961(earth, batch, period_mesh(2), step_km, room)
 
-    def _round(self, numbers: dict[str, Any], solved_depth: NDArray[np.bool_]) -> Floats:
+    def _round(self, numbers: dict[str, Any], solved_depth: Mask) -> Floats:
         """Round positions as the old programs printed them, and return the steps in km."""
         grain_km = np.zeros((3, len(solved_depth)))
         if arc_minutes := _REPORTED_TO_ARC_MINUTES.get(self.settings.method):

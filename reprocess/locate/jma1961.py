@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from reprocess.arrays import Floats
 from reprocess.compiled import inner, kernel
 from reprocess.locate.batch import COARSE_STEPS, Batch, begin, finish
 from reprocess.locate.descent import Trial
 from reprocess.locate.event import Earth, Event, Hypocenter, moved, residual_s
-from reprocess.locate.fit import Floats, P
+from reprocess.locate.fit import P
 from reprocess.locate.jma import (
     LONGEST_STEP_KM,
     MOST_REJECTION_ROUNDS,

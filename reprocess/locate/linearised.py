@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from reprocess.arrays import Floats
 from reprocess.compiled import kernel
 from reprocess.locate.event import EVENT, Earth, Hypocenter, Readings, linearise, load, residual_s
 from reprocess.locate.figure import WGS84
-from reprocess.locate.fit import Floats, Observations
+from reprocess.locate.fit import Observations
 from reprocess.locate.geiger import kernel_readings
 
 

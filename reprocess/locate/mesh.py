@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from reprocess.arrays import Floats
 from reprocess.compiled import inlined, inner
 from reprocess.locate.event import (
     Earth,
@@ -15,7 +16,7 @@ from reprocess.locate.event import (
     measure,
     set_computed,
 )
-from reprocess.locate.fit import S_MINUS_P, Floats, P, S
+from reprocess.locate.fit import S_MINUS_P, P, S
 from reprocess.traveltime.lookup import MAX_DEPTH_KM, MAX_DISTANCE_KM, depth_cell, interval_of
 
 Stencil = tuple[int, Vector, Vector]

@@ -11,11 +11,11 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from reprocess.arrays import Floats, Integers, Mask
 from reprocess.geodesy import distance_azimuth, from_local
 from reprocess.locate import circles, closed_form
-from reprocess.locate.circles import Booleans
 from reprocess.locate.closed_form import Foci, HalfSpace, Intervals
-from reprocess.locate.fit import Fit, Floats, Integers, Observations
+from reprocess.locate.fit import Fit, Observations
 from reprocess.locate.screening import screen
 from reprocess.reasons import Unlocated, Unused
 from reprocess.results import Solution
@@ -103,7 +103,7 @@ def _candidates(
     return np.where(np.isnan(own), tried, own)
 
 
-def _has_chord(stations: Floats, radius_km: Floats) -> Booleans:
+def _has_chord(stations: Floats, radius_km: Floats) -> Mask:
     return np.asarray(circles.meet(stations, radius_km).any(axis=-1))
 
 
@@ -156,7 +156,7 @@ def _excess(chi_squared: Floats, freedom: Integers) -> Floats:
     return np.sqrt(np.where((freedom > 0) & (mean_square > limit), mean_square, 1))
 
 
-def _some(found: Intervals, kept: Booleans) -> Intervals:
+def _some(found: Intervals, kept: Mask) -> Intervals:
     return replace(found, **{item.name: getattr(found, item.name)[kept] for item in fields(found)})
 
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from reprocess.arrays import Floats, Integers
 from reprocess.compiled import kernel
 from reprocess.locate.descent import ROUGH, Trial, descend
 from reprocess.locate.event import (
@@ -16,7 +17,6 @@ from reprocess.locate.event import (
     linearise,
     load,
 )
-from reprocess.locate.fit import Floats, Integers
 from reprocess.locate.normal import (
     NO_STEP,
     chi_square,

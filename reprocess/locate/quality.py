@@ -5,10 +5,11 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from reprocess.arrays import Floats, Integers
 from reprocess.compiled import inner, kernel
 from reprocess.locate.event import compass
 from reprocess.locate.figure import WGS84
-from reprocess.locate.fit import Fit, Floats, Integers, Observations
+from reprocess.locate.fit import Fit, Observations
 
 _MEAN_RADIUS_KM = 6371.0
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from reprocess.arrays import Floats
 from reprocess.compiled import inner, kernel
 from reprocess.locate.batch import BEST_MINIMUM, CONVERGED, Batch, begin, finish, given_start
 from reprocess.locate.descent import FINE, Trial, descend
@@ -17,7 +18,6 @@ from reprocess.locate.event import (
     residual_s,
     unknowns,
 )
-from reprocess.locate.fit import Floats
 from reprocess.locate.search import restart_if_suspect, search_depths, settle
 from reprocess.locate.start import earliest_three, first_guess
 from reprocess.traveltime.lookup import MAX_DISTANCE_KM, column_at

@@ -7,8 +7,9 @@ How often its station gives such times tells which.
 import numpy as np
 from numpy.typing import NDArray
 
+from reprocess.arrays import Floats, Integers
 from reprocess.compiled import kernel
-from reprocess.locate.fit import PHASES, Floats, Integers
+from reprocess.locate.fit import PHASES
 
 _STEPS_S = np.array([1.0, 0.1, 0.01, 0.001])
 # _CHANCE[read, seen]: how often a time read to one step has its last digit at another.

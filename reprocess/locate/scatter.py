@@ -13,8 +13,9 @@ import numpy as np
 import pandas as pd
 
 from reprocess import tables
+from reprocess.arrays import Floats, Integers
 from reprocess.compiled import kernel
-from reprocess.locate.fit import PHASES, Fit, Floats, Integers, Observations
+from reprocess.locate.fit import PHASES, Fit, Observations
 from reprocess.results import SCATTER
 from reprocess.traveltime.lookup import column_distances_km
 

@@ -8,10 +8,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from reprocess import tables
+from reprocess.arrays import Floats, Integers, Mask
 from reprocess.compiled import inner, kernel
 from reprocess.errors import InputError, Problem
 from reprocess.formats.limits import MAX_READINGS_PER_EVENT
-from reprocess.locate.fit import PHASES, S_MINUS_P, Floats, Integers, Observations, P, S, labels
+from reprocess.locate.fit import PHASES, S_MINUS_P, Observations, P, S, labels
 from reprocess.locate.rounding import infer_resolution_s
 from reprocess.reasons import Unused
 from reprocess.traveltime.lookup import MAX_DEPTH_KM, MIN_DEPTH_KM
@@ -142,7 +143,7 @@ def _match_events(
             )
             raise InputError(message, "events", field="fixed_depth_km")
     code, ids = _codes(readings["event_id"])
-    row = pd.Index(source["event_id"]).get_indexer(ids) if len(source) else np.full(len(ids), -1)
+    row = tables.places(ids, source["event_id"])
     seen = pd.unique(np.append(code[:1], code[1:][code[1:] != code[:-1]]))
     new = seen[row[seen] < 0]
     row[new] = len(source) + np.arange(len(new))
@@ -156,7 +157,7 @@ def _plain_reasons(
     """The reasons that a row gives by itself, as codes; a later one here overrides an earlier."""
     reason, reasons = np.zeros(len(readings), np.int16), list(_REASONS)
 
-    def flag(where: NDArray[np.bool_] | pd.Series, why: Unused) -> None:
+    def flag(where: Mask | pd.Series, why: Unused) -> None:
         reason[np.asarray(where)] = _REASONS.index(why)
 
     if "weight" in readings:

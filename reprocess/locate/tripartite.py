@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from reprocess.arrays import Floats, Integers, Mask
 from reprocess.errors import InputError
 from reprocess.locate import circles, closed_form
-from reprocess.locate.circles import Booleans
 from reprocess.locate.closed_form import Foci, HalfSpace
-from reprocess.locate.fit import Fit, Floats, Integers, Observations, P
+from reprocess.locate.fit import Fit, Observations, P
 from reprocess.reasons import Unlocated
 from reprocess.settings import INTERVAL_SCALE, Settings
 
@@ -30,7 +30,7 @@ class _Readings:
     rows: Integers  # the three P readings
     interval_row: Integers  # the S or S-P reading, or -1
     interval_s: Floats
-    from_p: Booleans
+    from_p: Mask
 
 
 def locate(observations: Observations, settings: Settings) -> Fit:

@@ -12,10 +12,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from reprocess.arrays import Floats, Mask
 from reprocess.locate.batch import BEST_MINIMUM, GIVEN, ROSE_INTO_AIR
 from reprocess.locate.ellipse import ellipse_columns
 from reprocess.locate.event import Earth, Readings
-from reprocess.locate.fit import Floats
 from reprocess.locate.profile import depth_profiles
 from reprocess.locate.start import LOCATED
 from reprocess.settings import CONFIDENCE, INTERVAL_SCALE
@@ -137,7 +137,7 @@ def error_columns(
     }
 
 
-def _is_far_from_linear(answers: NDArray[Any], half_width_km: Floats) -> NDArray[np.bool_]:
+def _is_far_from_linear(answers: NDArray[Any], half_width_km: Floats) -> Mask:
     near_top = 1.5 * half_width_km >= answers["depth_km"] - answers["top_km"]
     wide = half_width_km > _LINEAR_LIMIT * answers["reach_km"]
     ambiguous = np.isin(answers["depth_reason"], (BEST_MINIMUM, ROSE_INTO_AIR))

@@ -1,15 +1,17 @@
 """From the stations' magnitudes to the event's: JMA's rule of 1983, and Kanbayashi's."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from reprocess.arrays import Floats, Integers, Mask
 from reprocess.magnitude.corrections import corrections_for
 from reprocess.magnitude.formulas import MURAMATSU
 from reprocess.magnitude.reasons import Basis, LeftOut
 from reprocess.magnitude.stations import DISPLACEMENT, VELOCITY, station_magnitudes
 from reprocess.results import STATION_MAGNITUDES, Solution
+from reprocess.tables import TEXT, as_text, places
 
 OUTLIER_LIMIT = 0.5
 MAX_STANDARD_ERROR = 0.35
@@ -25,112 +27,136 @@ TYPES = {
     Basis.VELOCITY: "V",
     Basis.MURAMATSU: "Muramatsu",
 }
+_REASONS = ["", *map(str, LeftOut)]
 
 
+@dataclass(frozen=True)
+class _Values:
+    """The stations' magnitudes. Each method takes a choice of them, and answers for each event."""
+
+    magnitude: Floats
+    event: Integers
+    n_events: int
+    on_scale: dict[str, Mask]
+    reason: Integers  # in `_REASONS`
+
+    @property
+    def used(self) -> Mask:
+        return self.reason == 0
+
+    def leave_out(self, rows: Mask, why: LeftOut) -> None:
+        self.reason[rows & self.used] = _REASONS.index(why)
+
+    def count(self, chosen: Mask) -> Integers:
+        return np.bincount(self.event[chosen], minlength=self.n_events)
+
+    def mean(self, chosen: Mask) -> Floats:
+        return self._total(self.magnitude, chosen) / self.count(chosen)
+
+    def standard_error(self, chosen: Mask) -> Floats:
+        count = self.count(chosen)
+        return np.sqrt(self._total(self._excess(chosen) ** 2, chosen) / (count * (count - 1)))
+
+    def outlying(self, chosen: Mask) -> Mask:
+        """Which of the values themselves lie too far from the mean of their event's."""
+        return np.abs(self._excess(chosen)).round(6) >= OUTLIER_LIMIT
+
+    def mean_without_outliers(self, chosen: Mask) -> Floats:
+        return self.mean(chosen & ~self.outlying(chosen)).round(6)
+
+    def _excess(self, chosen: Mask) -> Floats:
+        return self.magnitude - self.mean(chosen)[self.event]
+
+    def _total(self, values: Floats, chosen: Mask) -> Floats:
+        return np.bincount(self.event[chosen], values[chosen], self.n_events).astype(float)
+
+
+@np.errstate(invalid="ignore")  # the mean of no values is NaN
 def add_magnitudes(solution: Solution) -> Solution:
     """`solution` with magnitudes from its amplitudes, and the table of station magnitudes.
 
     An event that gets none of ours keeps its source's magnitude and type, and is told why.
     """
-    settings = solution.settings
-    table = station_magnitudes(solution)
+    settings, table = solution.settings, station_magnitudes(solution)
     correction = corrections_for(table, solution.stations, settings.magnitude_corrections)
-    table = table.assign(correction=correction, magnitude=table.magnitude - correction.fillna(0))
-    scales = _scale_means(table)
-    _leave_out_scales(table, scales, settings.magnitude_rule)
-    _leave_out(table, _outlying(_used(table), table.event), LeftOut.OUTLIER)
-    scattered = _used(table).groupby(table.event).transform("sem").round(6) >= MAX_STANDARD_ERROR
-    _leave_out(table, scattered, LeftOut.STATIONS_DISAGREE)
-    rounded = table.assign(used=table.reason == "").round({"magnitude": DECIMALS, "correction": 3})
+    values = _Values(
+        (table.magnitude - correction.fillna(0)).to_numpy(),
+        table.event.to_numpy(),
+        len(solution.catalog),
+        {
+            name: np.asarray(table.scale == name)
+            for name in (DISPLACEMENT, VELOCITY, MURAMATSU.name)
+        },
+        places(table.reason, _REASONS),
+    )
+    means = {
+        scale: values.mean_without_outliers(values.used & rows)
+        for scale, rows in values.on_scale.items()
+    }
+    _leave_out_scales(values, means, settings.magnitude_rule)
+    values.leave_out(values.outlying(values.used), LeftOut.OUTLIER)
+    scattered = values.standard_error(values.used).round(6) >= MAX_STANDARD_ERROR
+    values.leave_out(scattered[values.event], LeftOut.STATIONS_DISAGREE)
+    table = table.assign(
+        correction=correction.round(DECIMALS),
+        magnitude=values.magnitude.round(DECIMALS),
+        used=values.used,
+        reason=pd.array(_REASONS, TEXT).take(values.reason),
+    )
     return replace(
         solution,
-        catalog=_with_magnitudes(solution.catalog, table, scales),
-        station_magnitudes=rounded[list(STATION_MAGNITUDES)].astype(STATION_MAGNITUDES),
+        catalog=_with_magnitudes(solution.catalog, values, means),
+        station_magnitudes=table[list(STATION_MAGNITUDES)],
     )
 
 
-def _used(table: pd.DataFrame) -> pd.Series:
-    return table.magnitude.where(table.reason == "")
-
-
-def _leave_out(table: pd.DataFrame, rows: pd.Series, why: LeftOut) -> None:
-    table.loc[rows & (table.reason == ""), "reason"] = why.value
-
-
-def _outlying(values: pd.Series, event: pd.Series) -> pd.Series:
-    return (values - values.groupby(event).transform("mean")).abs().round(6) >= OUTLIER_LIMIT
-
-
-def _mean_without_outliers(values: pd.Series, event: pd.Series) -> pd.Series:
-    return values.mask(_outlying(values, event)).groupby(event).transform("mean").round(6)
-
-
-def _scale_means(table: pd.DataFrame) -> pd.DataFrame:
-    """For each row, its event's magnitude on each scale alone."""
-    return pd.DataFrame(
-        {
-            scale: _mean_without_outliers(table.magnitude.where(table.scale == scale), table.event)
-            for scale in (DISPLACEMENT, VELOCITY, MURAMATSU.name)
-        }
-    )
-
-
-def _leave_out_scales(table: pd.DataFrame, scales: pd.DataFrame, rule: str) -> None:
+def _leave_out_scales(values: _Values, means: dict[str, Floats], rule: str) -> None:
     """Give a reason to the values on a scale that the rule does not take for their event."""
-    velocity, muramatsu = table.scale == VELOCITY, table.scale == MURAMATSU.name
-    together = _mean_without_outliers(table.magnitude.mask(muramatsu), table.event)
+    velocity, muramatsu = values.on_scale[VELOCITY], values.on_scale[MURAMATSU.name]
+    together = values.mean_without_outliers(values.used & ~muramatsu)
     if rule == "kanbayashi":
-        outside = together.notna() & ~together.round(1).between(*REVISED_RANGE)
-        _leave_out(table, velocity & outside, LeftOut.OUTSIDE_REVISED)
+        outside = (together.round(1) < REVISED_RANGE[0]) | (together.round(1) > REVISED_RANGE[1])
+        values.leave_out(velocity & outside[values.event], LeftOut.OUTSIDE_REVISED)
     else:
-        displacements = table.magnitude.where(table.scale == DISPLACEMENT).groupby(table.event)
-        enough = displacements.transform("count") >= ENOUGH_DISPLACEMENTS
-        large = (scales[DISPLACEMENT] > VELOCITY_CEILING).where(
-            enough, together >= VELOCITY_CEILING
+        enough = values.count(values.used & values.on_scale[DISPLACEMENT]) >= ENOUGH_DISPLACEMENTS
+        large = np.where(
+            enough, means[DISPLACEMENT] > VELOCITY_CEILING, together >= VELOCITY_CEILING
         )
-        differ = (scales[DISPLACEMENT] - scales[VELOCITY]).abs().round(6) > MAX_SCALE_DIFFERENCE
-        _leave_out(table, velocity & large, LeftOut.TOO_LARGE)
-        _leave_out(table, velocity & enough & differ, LeftOut.SCALES_DIFFER)
-    has_jma = _used(table).mask(muramatsu).groupby(table.event).transform("count") > 0
-    _leave_out(table, muramatsu & has_jma, LeftOut.OTHER_SCALE)
+        differ = np.abs(means[DISPLACEMENT] - means[VELOCITY]).round(6) > MAX_SCALE_DIFFERENCE
+        values.leave_out(velocity & large[values.event], LeftOut.TOO_LARGE)
+        values.leave_out(velocity & (enough & differ)[values.event], LeftOut.SCALES_DIFFER)
+    has_jma = values.count(values.used & ~muramatsu) > 0
+    values.leave_out(muramatsu & has_jma[values.event], LeftOut.OTHER_SCALE)
 
 
 def _with_magnitudes(
-    catalog: pd.DataFrame, table: pd.DataFrame, scales: pd.DataFrame
+    catalog: pd.DataFrame, values: _Values, means: dict[str, Floats]
 ) -> pd.DataFrame:
-    def for_each_event(values: pd.Series) -> pd.Series:
-        return values.reindex(range(len(catalog))).set_axis(catalog.index)
-
-    used, means = _used(table).groupby(table.event), scales.groupby(table.event).first()
-    numbers = {
-        "magnitude": used.mean(),
-        "magnitude_displacement": means[DISPLACEMENT],
-        "magnitude_velocity": means[VELOCITY].fillna(means[MURAMATSU.name]),
-        "magnitude_error": used.sem(),
+    has = {scale: values.count(values.used & rows) > 0 for scale, rows in values.on_scale.items()}
+    bases = {
+        Basis.BOTH: has[DISPLACEMENT] & has[VELOCITY],
+        Basis.DISPLACEMENT: has[DISPLACEMENT],
+        Basis.VELOCITY: has[VELOCITY],
+        Basis.MURAMATSU: has[MURAMATSU.name],
     }
-    ours = {name: for_each_event(values).round(DECIMALS) for name, values in numbers.items()}
-    ours["magnitude"] = ours["magnitude"].fillna(catalog.magnitude)
-    basis = for_each_event(_basis(table[table.reason == ""]))
+    basis = np.select(list(bases.values()), range(len(bases)), -1)
+    is_ours = basis >= 0
+    velocity = np.where(np.isnan(means[VELOCITY]), means[MURAMATSU.name], means[VELOCITY])
+    types = pd.array([TYPES[each] for each in bases], TEXT).take(basis)
+    reasons = pd.array([*map(str, bases), *_REASONS], TEXT)
     return catalog.assign(
-        **ours,
-        magnitude_type=basis.map(TYPES).astype("str").fillna(catalog.magnitude_type.astype("str")),
-        magnitude_reason=basis.fillna(for_each_event(_why_none(table))).fillna(""),
+        magnitude=catalog.magnitude.mask(is_ours, values.mean(values.used).round(DECIMALS)),
+        magnitude_type=as_text(catalog.magnitude_type).mask(is_ours, types),
+        magnitude_displacement=means[DISPLACEMENT].round(DECIMALS),
+        magnitude_velocity=velocity.round(DECIMALS),
+        magnitude_error=values.standard_error(values.used).round(DECIMALS),
+        magnitude_reason=reasons.take(np.where(is_ours, basis, len(bases) + _why_none(values))),
     )
 
 
-def _basis(used: pd.DataFrame) -> pd.Series:
-    scales = used.scale.groupby(used.event)
-    alone = {
-        DISPLACEMENT: Basis.DISPLACEMENT.value,
-        VELOCITY: Basis.VELOCITY.value,
-        MURAMATSU.name: Basis.MURAMATSU.value,
-    }
-    return scales.first().map(alone).astype("str").mask(scales.nunique() > 1, Basis.BOTH.value)
-
-
-def _why_none(table: pd.DataFrame) -> pd.Series:
+def _why_none(values: _Values) -> Integers:
     """The reason of each event's amplitude that came nearest to being used."""
-    phrases = pd.Index([why.value for why in LeftOut])
-    furthest = pd.Series(phrases.get_indexer(table.reason)).groupby(table.event).max()
-    reason = pd.Series(phrases[np.asarray(furthest)], furthest.index)
-    return reason.replace(LeftOut.OUTLIER.value, LeftOut.STATIONS_DISAGREE.value)
+    furthest = np.zeros(values.n_events, int)
+    np.maximum.at(furthest, values.event, values.reason)
+    all_outlying = furthest == _REASONS.index(LeftOut.OUTLIER)
+    return np.where(all_outlying, _REASONS.index(LeftOut.STATIONS_DISAGREE), furthest)

@@ -8,9 +8,9 @@ import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
+from reprocess.arrays import Floats
 
 
 @dataclass(frozen=True)

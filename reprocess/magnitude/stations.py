@@ -12,12 +12,14 @@ from reprocess.magnitude.formulas import (
 )
 from reprocess.magnitude.reasons import LeftOut
 from reprocess.results import Solution
+from reprocess.tables import TEXT, places, texts
 
 MAX_DEPTH_KM = 60
 MAX_PERIOD_S = 5
 # Kanbayashi's limit is an S-P time of one minute.
 VELOCITY_REACH = {"jma1983": (500, LeftOut.FROM_500_KM), "kanbayashi": (700, LeftOut.FROM_700_KM)}
 DISPLACEMENT, VELOCITY = "displacement", "velocity"
+_SCALES: dict[Formula | None, str] = {TSUBOI: DISPLACEMENT, MURAMATSU: MURAMATSU.name, None: ""}
 
 
 def station_magnitudes(solution: Solution) -> pd.DataFrame:
@@ -28,35 +30,46 @@ def station_magnitudes(solution: Solution) -> pd.DataFrame:
     """
     table = _amplitudes(solution)
     rule = solution.settings.magnitude_rule
-    known = table.instrument.map(
-        {name: instrument_name(name) for name in table.instrument.unique()}
+    code, written = table.instrument.factorize()
+    names = [instrument_name(text) for text in written]
+    formulas = [_formula(name, rule) for name in names]
+    distance_km, magnitude = (
+        table.distance_km.to_numpy(float, copy=True),
+        np.full(len(table), np.nan),
     )
-    table = table.assign(formula="", scale="", magnitude=np.nan)
-    for name in set(known.unique()) - {""}:
-        instrument = INSTRUMENTS[name]
-        formula = instrument.revised if rule == "kanbayashi" else instrument.formula
-        rows = known == name
+    for number, formula in enumerate(formulas):
+        rows = code == number
         if formula == MURAMATSU:
-            table.loc[rows, "distance_km"] = np.hypot(table.distance_km, table.below_km)[rows]
-        with np.errstate(all="ignore"):
-            values = formula.magnitude(table.amplitude[rows], table.distance_km[rows])
-        table.loc[rows, "magnitude"] = np.asarray(values)
-        table.loc[rows, ["instrument", "formula", "scale"]] = name, formula.name, _scale(formula)
+            distance_km[rows] = np.hypot(distance_km[rows], table.below_km[rows])
+        if formula:
+            with np.errstate(all="ignore"):
+                magnitude[rows] = formula.magnitude(table.amplitude[rows], distance_km[rows])
+    labels = {
+        "instrument": [name or text for name, text in zip(names, written, strict=True)],
+        "formula": [formula.name if formula else "" for formula in formulas],
+        "scale": [_SCALES.get(formula, VELOCITY) for formula in formulas],
+    }
+    table = table.assign(
+        **{column: pd.array(values, TEXT).take(code) for column, values in labels.items()},
+        distance_km=distance_km,
+        magnitude=magnitude,
+    )
     table["reason"] = _reasons(table, rule)
     return table.assign(magnitude=table.magnitude.where(table.reason == ""))
 
 
-def _scale(formula: Formula) -> str:
-    scales: dict[Formula, str] = {TSUBOI: DISPLACEMENT, MURAMATSU: MURAMATSU.name}
-    return scales.get(formula, VELOCITY)
+def _formula(name: str, rule: str) -> Formula | None:
+    if not name:
+        return None
+    return INSTRUMENTS[name].revised if rule == "kanbayashi" else INSTRUMENTS[name].formula
 
 
 def _amplitudes(solution: Solution) -> pd.DataFrame:
     columns = ["event_id", "station", "instrument", "amplitude", "period_s", "distance_km"]
     table = solution.readings.reindex(columns=columns).dropna(subset="amplitude")
-    table = table.astype(dict.fromkeys(columns[:3], "str")).fillna({"instrument": ""})
+    table = table.assign(**{name: texts(table, name) for name in columns[:3]})
     catalog = solution.catalog
-    event = pd.Index(catalog.event_id.astype("str")).get_indexer(table.event_id)
+    event = places(table.event_id, catalog.event_id)
     depth_km = catalog.depth_km.where(catalog.latitude.notna()).to_numpy(float)[event]
     elevation_m = station_property(solution.stations, "elevation_m", table.station).astype(float)
     below_km = depth_km + elevation_m.fillna(0) / 1000
@@ -82,10 +95,9 @@ def _reasons(table: pd.DataFrame, rule: str) -> pd.Series:
         LeftOut.LONG_PERIOD: (table.period_s > MAX_PERIOD_S) & (table.scale == DISPLACEMENT),
         too_far: (table.distance_km >= reach_km) & (table.scale == VELOCITY),
     }
-    reason = pd.Series("", table.index).case_when(
-        [(rows, why.value) for why, rows in cases.items()]
-    )
-    by_size = table[reason == ""].sort_values("amplitude", ascending=False, kind="stable")
-    smaller = by_size.index[by_size.duplicated(["event", "station", "instrument"])]
-    reason.loc[smaller] = LeftOut.NOT_LARGEST.value
-    return reason
+    sound = table[~np.any(list(cases.values()), axis=0)]
+    by_size = sound.sort_values("amplitude", ascending=False, kind="stable")
+    smaller = by_size.duplicated(["event", "station", "instrument"])
+    cases[LeftOut.NOT_LARGEST] = smaller.reindex(table.index, fill_value=False)
+    first = np.select(list(cases.values()), range(len(cases)), len(cases))
+    return pd.Series(pd.array([*map(str, cases), ""], TEXT).take(first), table.index)

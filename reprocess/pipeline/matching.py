@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from reprocess import formats
+from reprocess.arrays import ranges
 from reprocess.errors import Problem
 from reprocess.geodesy import distance_azimuth
 from reprocess.pipeline.selection import reasons_of
@@ -41,7 +42,7 @@ def match_events(source: pd.DataFrame, other: pd.DataFrame) -> pd.Series:
     first = ours.time.searchsorted(theirs.time - window)
     counts = ours.time.searchsorted(theirs.time + window, side="right") - first
     their_row = np.repeat(np.arange(len(theirs)), counts)
-    our_row = first[their_row] + np.arange(counts.sum()) - (counts.cumsum() - counts)[their_row]
+    our_row = ranges(first, counts)
     a, b = ours.take(our_row).reset_index(), theirs.take(their_row).reset_index()
     distance_km, _ = distance_azimuth(a.latitude, a.longitude, b.latitude, b.longitude)
     pairs = pd.DataFrame({"ours": a.event_id, "theirs": b.event_id, "gap": abs(a.time - b.time)})

@@ -17,12 +17,10 @@ from reprocess.progress import track
 from reprocess.reasons import Unused
 from reprocess.relocation import relocate
 from reprocess.resources import archive_folder
-from reprocess.results import Solution
+from reprocess.results import SOURCE_COLUMNS, Solution
 from reprocess.study import Study, StudyResult
 from reprocess.study.loading import faults_in, problem_at
 from reprocess.tables import Dataset
-
-BULLETIN_COLUMNS = ["time", "latitude", "longitude", "depth_km", "magnitude", "magnitude_type"]
 
 
 def run_study(study: Study, archive: str | Path | None = None) -> StudyResult:
@@ -76,7 +74,7 @@ def _solutions(study: Study, dataset: Dataset, models: dict[str, Model]) -> dict
         solutions[name] = _solve(study, name, dataset, models[name])
         if name == bulletin:
             dataset = replace(
-                dataset, events=solutions[name].catalog[["event_id", *BULLETIN_COLUMNS]]
+                dataset, events=solutions[name].catalog[["event_id", *SOURCE_COLUMNS]]
             )
     return {name: solutions[name] for name in study.solutions}
 

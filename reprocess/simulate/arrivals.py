@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from reprocess.geodesy import Floats, centre, distance_azimuth, to_local
+from reprocess.arrays import Floats
+from reprocess.geodesy import centre, distance_azimuth, to_local
 from reprocess.models import Model
 from reprocess.study.recipe import Recording
 from reprocess.traveltime import travel_times

@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from reprocess.geodesy import Floats
+from reprocess.arrays import Floats
 from reprocess.magnitude.formulas import INSTRUMENTS, Muramatsu
 from reprocess.study.recipe import Recipe, Recording
 from reprocess.tables import TIME

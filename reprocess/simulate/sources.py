@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from reprocess.geodesy import Floats, from_local
+from reprocess.arrays import Floats
+from reprocess.geodesy import from_local
 from reprocess.study.recipe import Cluster, Recipe
 from reprocess.tables import TIME
 

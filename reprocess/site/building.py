@@ -21,10 +21,11 @@ from reprocess.pipeline.checksums import sha256, software
 from reprocess.pipeline.files import archive_files, own_files
 from reprocess.resources import archive_folder, bundled
 from reprocess.site import frame, overview
+from reprocess.site.coast import shores
 from reprocess.site.forking import MOST_HELPERS, in_background
 from reprocess.site.pages import Pages
 from reprocess.site.places import REGIONS_FILE, read_regions
-from reprocess.site.publishing import Staging, checksum, staging
+from reprocess.site.publishing import Staging, staging
 from reprocess.site.templating import template_folders
 from reprocess.study import Study, bundled_studies, load_study
 
@@ -125,11 +126,11 @@ def _assemble(site: Staging, studies: list[Study], archive: Path, look: frame.Lo
     sources = (*template_folders(look.templates), bundled("mkdocs.yml"))
     versions = software(), [version(name) for name in _PAGE_LIBRARIES]
     design = _fingerprint(look.title, look.url, versions, [_contents(path) for path in sources])
-    frame_folder = _add_frame(site, look, _fingerprint(design, _contents(bundled("docs"))))
-    pages = Pages(site.folder, look, frame_folder)
     common = _fingerprint(design, _contents(archive / REGIONS_FILE))
     fingerprints = {study.name: common + pipeline.fingerprint(study, archive) for study in studies}
     stale = [study for study in studies if not site.keep(study.name, fingerprints[study.name])]
+    frame_fingerprint = _fingerprint(design, _contents(bundled("docs")))
+    pages = _framed_pages(site, look, frame_fingerprint, warm_up=len(stale) > 1)
     for study, (summary, files, notes) in zip(
         stale, _write_studies(pages, stale, archive), strict=True
     ):
@@ -165,25 +166,28 @@ def _write_studies(pages: Pages, studies: list[Study], archive: Path) -> list[_W
     regions, in_turn = read_regions(archive), sorted(studies, key=input_bytes, reverse=True)
     # A cluster's connection does not survive a fork.
     helpers = 0 if parallel.on_cluster() else min(len(studies) - 1, MOST_HELPERS)
-    if helpers:
-        pages.compile("pages/", "parts/", "swarm/")
-    with in_background(
-        pages, [partial(write, study) for study in in_turn], "Studies", helpers
-    ) as done:
+    jobs = [partial(write, study) for study in in_turn]
+    with in_background(jobs, "Studies", pages.written, helpers) as done:
         pass
     written = {study.name: done[number] for number, study in enumerate(in_turn)}
     return [written[study.name] for study in studies]
 
 
-def _add_frame(site: Staging, look: frame.Look, fingerprint: str) -> Path:
-    """Returns the folder that has the frame."""
-    if site.keep("(frame)", fingerprint):
-        return site.out
-    frame.write_frame(site.folder, look)
-    paths = sorted(path for path in site.folder.rglob("*") if path.is_file())
-    files = {path.relative_to(site.folder).as_posix(): checksum(path) for path in paths}
-    site.add("(frame)", fingerprint, files)
-    return site.folder
+def _framed_pages(site: Staging, look: frame.Look, fingerprint: str, warm_up: bool) -> Pages:
+    """Keep the frame or write it. Meanwhile, do once what each study's process would do again."""
+    is_kept = site.keep("(frame)", fingerprint)
+    pages = Pages(site.folder, look, site.out if is_kept else None)
+    jobs = [] if is_kept else [partial(frame.write_frame, site.folder, look)]
+    with in_background(jobs, "The manual", pages.written):
+        if warm_up:
+            pages.compile("pages/", "parts/", "swarm/")
+            shores()
+    if not is_kept:
+        for path in site.folder.rglob("*"):
+            if path.is_file():
+                pages.adopt(path.relative_to(site.folder).as_posix())
+        site.add("(frame)", fingerprint, pages.take_written())
+    return pages
 
 
 def _contents(path: Path) -> list[tuple[str, str]]:

@@ -33,11 +33,12 @@ METHOD_PAPERS = {
 DOUBLE_DIFFERENCE_PAPER = (
     "Waldhauser, F. and W. L. Ellsworth (2000), A double-difference earthquake location algorithm"
 )
-_TEX = str.maketrans(
+_TEX = (
     {character: f"\\{character}" for character in "#$%&_"}
     | {"{": r"\textbraceleft{}", "}": r"\textbraceright{}", "\\": r"\textbackslash{}"}
     | {"~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 )
+_TEX_SPECIAL = re.compile(f"[{re.escape(''.join(_TEX))}]")
 
 
 def method_papers(settings: Settings) -> tuple[str, ...]:
@@ -193,7 +194,7 @@ def _one_line(text: str) -> str:
 
 
 def _tex(text: str) -> str:
-    return text.translate(_TEX)
+    return _TEX_SPECIAL.sub(lambda found: _TEX[found[0]], text)
 
 
 def _csl_name(name: str) -> dict[str, str]:

@@ -9,18 +9,18 @@ import numpy as np
 import pandas as pd
 from markupsafe import escape
 
+from reprocess.analysis.comparison import source_catalog
 from reprocess.formats import frames
-from reprocess.formats.writing.events import numbers, texts
 from reprocess.formats.writing.text import decimal, either, joined, series, time_cells
 from reprocess.geodesy import distance_azimuth
 from reprocess.magnitude.formulas import INSTRUMENTS
 from reprocess.reasons import Unused
-from reprocess.results import CATALOG, CATALOG_OPTIONAL, Solution
+from reprocess.results import CATALOG, CATALOG_OPTIONAL
 from reprocess.site.editions import Edition, listed_events
 from reprocess.site.places import Gazetteer, compass
 from reprocess.site.wording import UNKNOWN
 from reprocess.study import StudyResult
-from reprocess.tables import among
+from reprocess.tables import among, numbers, places, texts
 
 _ORIGIN_COLUMNS = ["event_id", "time", "latitude", "longitude", "depth_km", "magnitude"]
 _ORIGIN_DETAILS = ["depth_method", "time_method", "reason", "rms_s", "n_used", "depth_error_km"]
@@ -32,8 +32,7 @@ class ByEvent:
     """A table's rows, event by event in the order of `ids`."""
 
     def __init__(self, table: pd.DataFrame, ids: pd.Series) -> None:
-        codes, distinct = table["event_id"].factorize()
-        event = pd.Index(ids).get_indexer(distinct.astype("str"))[codes]
+        event = places(table["event_id"], ids)
         self.table = table
         self._order = np.argsort(event, kind="stable")
         self.first = np.searchsorted(event[self._order], np.arange(len(ids) + 1))
@@ -82,8 +81,8 @@ def describe(edition: Edition, gazetteer: Gazetteer) -> pd.DataFrame:
     """
     events = listed_events(edition.solution)
     known = [*CATALOG, *CATALOG_OPTIONAL]
-    own = events[[name for name in events if name not in known]]
-    own = own.astype("str").fillna("")
+    names = [name for name in events if name not in known]
+    own = events[names].astype("str").fillna("").to_numpy().tolist()
     utc = origin_clock(events, "UTC")
     return events.reindex(columns=known).assign(
         **gazetteer.places(events),
@@ -92,7 +91,7 @@ def describe(edition: Edition, gazetteer: Gazetteer) -> pd.DataFrame:
         iso_time=utc.str.replace(" ", "T") + "Z",
         local=origin_clock(events, edition.time_zone),
         file=[edition.files.get(event_id, "") for event_id in events["event_id"].tolist()],
-        extras=[[pair for pair in zip(own, row, strict=True) if pair[1]] for row in own.to_numpy()],
+        extras=[[pair for pair in zip(names, row, strict=True) if pair[1]] for row in own],
     )
 
 
@@ -107,14 +106,19 @@ def origins(edition: Edition, result: StudyResult, events: pd.DataFrame) -> pd.D
         s.catalog.loc[s.catalog["status"] == "located", "event_id"].astype("str")
         for s in solutions.values()
     )
-    parts = [_source_origins(edition.solution).assign(kind="source")]
+    events = events[among(events["event_id"], located)]
+
+    def of_events(catalog: pd.DataFrame) -> pd.DataFrame:
+        return catalog[among(catalog["event_id"], events["event_id"])].astype({"event_id": "str"})
+
+    parts = [source_catalog(of_events(edition.solution.catalog)).assign(kind="source")]
     for name, solution in solutions.items():
         kind = "chosen" if solution is edition.solution else "other"
-        parts.append(_own_origins(solution).assign(kind=kind, title=name))
+        parts.append(_own_origins(of_events(solution.catalog)).assign(kind=kind, title=name))
     if result.reference is not None and not edition.release:
-        parts.append(result.reference.reindex(columns=_ORIGIN_COLUMNS).assign(kind="reference"))
-    table = pd.concat([part.astype({"event_id": "str"}) for part in parts], ignore_index=True)
-    table = table[among(table["event_id"], located) & among(table["event_id"], events["event_id"])]
+        reference = of_events(result.reference).reindex(columns=_ORIGIN_COLUMNS)
+        parts.append(reference.assign(kind="reference"))
+    table = pd.concat(parts, ignore_index=True)
     table = table[table["latitude"].notna() | table["kind"].isin(["chosen", "other"])]
     ours = events.set_index("event_id").reindex(table["event_id"])
     shift_km, azimuth_deg = distance_azimuth(
@@ -128,14 +132,8 @@ def origins(edition: Edition, result: StudyResult, events: pd.DataFrame) -> pd.D
     )
 
 
-def _source_origins(solution: Solution) -> pd.DataFrame:
-    names = {f"source_{name}": name for name in _ORIGIN_COLUMNS[1:]}
-    return solution.catalog[["event_id", *names]].rename(columns=names)
-
-
-def _own_origins(solution: Solution) -> pd.DataFrame:
+def _own_origins(catalog: pd.DataFrame) -> pd.DataFrame:
     """A solution's own positions: one that it only passes on from the source is blanked."""
-    catalog = solution.catalog
     values = catalog[[*_ORIGIN_COLUMNS[1:], *_ORIGIN_DETAILS, *_ELLIPSE]]
     values = values.astype(dict.fromkeys(["depth_method", "time_method", "reason"], "str"))
     own = values[catalog["status"] == "located"].reindex(catalog.index)

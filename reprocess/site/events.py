@@ -19,6 +19,7 @@ from reprocess.site import event_tables
 from reprocess.site.context import StudySite
 from reprocess.site.editions import Edition
 from reprocess.site.event_tables import ByEvent, records, split
+from reprocess.site.pages import File
 from reprocess.site.places import compass
 from reprocess.tables import among
 
@@ -87,9 +88,9 @@ class _Writer:
 
     def write(self, chunk: slice) -> None:
         self.write_csv(chunk)
-        self.write_pages(chunk, self.write_quakeml(chunk))
+        self.site.pages.write_all(self._pages(chunk, self.write_quakeml(chunk)))
 
-    def write_pages(self, chunk: slice, quakeml: dict[str, bool]) -> None:
+    def _pages(self, chunk: slice, quakeml: dict[str, bool]) -> Iterator[File]:
         readings, first = self.readings.part(chunk)
         of_event = np.repeat(np.arange(len(first) - 1), np.diff(first))
         nearest_first = np.lexsort((readings["distance_km"], of_event))
@@ -105,16 +106,14 @@ class _Writer:
         for figures, *values in zip(self._figure_data(chunk), *columns.values(), strict=False):
             variables = dict(zip(columns, values, strict=True))
             event = variables["event"]
-            self.site.pages.page(
-                "pages/event.html",
-                f"{self.edition.folder}/{event.file}.html",
-                figures=figures,
-                quakeml_has_picks=quakeml.get(event.event_id),
-                citation=self._citation(event),
-                **event_tables.history(variables.pop("flagged")),
-                **variables,
-                **self.shared,
-            )
+            variables |= event_tables.history(variables.pop("flagged")) | self.shared
+            variables |= {
+                "figures": figures,
+                "quakeml_has_picks": quakeml.get(event.event_id),
+                "citation": self._citation(event),
+            }
+            address = f"{self.edition.folder}/{event.file}.html"
+            yield from self.site.pages.rendered("pages/event.html", address, variables)
 
     def _figure_data(self, chunk: slice) -> Iterator[dict[str, Any]]:
         """For each event, the columns of the tables that only its figures show."""

@@ -13,7 +13,6 @@ from typing import Any
 
 from reprocess import progress
 from reprocess.parallel import thread_count
-from reprocess.site.pages import Pages
 
 MOST_HELPERS = 3  # each takes memory, and the disk soon sets the pace
 MOST_TICKETS = 2_000  # as many as the smallest pipe holds
@@ -23,28 +22,32 @@ _PR_SET_PDEATHSIG = 1
 
 @contextlib.contextmanager
 def in_background(
-    pages: Pages, jobs: Sequence[Callable[[], Any]], task: str, most_helpers: int = MOST_HELPERS
+    jobs: Sequence[Callable[[], Any]],
+    task: str,
+    written: dict[str, int],
+    most_helpers: int = MOST_HELPERS,
 ) -> Iterator[dict[int, Any]]:
     """Helpers start on `jobs` while the block runs, and this process then joins in.
 
-    Afterwards, the mapping that was yielded has each job's result by its number. A forked helper
-    sees the tables without a copy. Forking is safe only on Linux, so elsewhere there is none. The
-    jobs of a helper that fails are done again here, so that any error has its whole traceback.
+    Afterwards, the mapping that was yielded has each job's result by its number, and `written`
+    all that the jobs put into it. A forked helper sees the tables without a copy. Forking is safe
+    only on Linux, so elsewhere there is none. The jobs of a helper that fails are done again here,
+    so that any error has its whole traceback.
     """
     count = min(thread_count() - 1, len(jobs), most_helpers) if sys.platform == "linux" else 0
     done: dict[int, Any] = {}
     with contextlib.ExitStack() as cleanup:
         tickets = _tickets(min(len(jobs), MOST_TICKETS), cleanup)
-        receivers = [_fork(pages, jobs, tickets, cleanup) for _ in range(count)]
+        receivers = [_fork(jobs, tickets, written, cleanup) for _ in range(count)]
         yield done
         for index in tickets:
             progress.report(task, index, len(jobs))
             done[index] = jobs[index]()
         for receiver in receivers:
             with contextlib.suppress(EOFError, OSError):
-                theirs, written = receiver.recv()
-                done |= theirs
-                pages.written |= written
+                their_results, their_files = receiver.recv()
+                done |= their_results
+                written |= their_files
     for index in sorted(set(range(len(jobs))) - set(done)):
         done[index] = jobs[index]()
     progress.report(task, len(jobs), len(jobs))
@@ -60,7 +63,10 @@ def _tickets(count: int, cleanup: contextlib.ExitStack) -> Iterator[int]:
 
 
 def _fork(
-    pages: Pages, jobs: Sequence[Any], tickets: Iterator[int], cleanup: contextlib.ExitStack
+    jobs: Sequence[Any],
+    tickets: Iterator[int],
+    written: dict[str, int],
+    cleanup: contextlib.ExitStack,
 ) -> Connection:
     context, parent = multiprocessing.get_context("fork"), os.getpid()
     receiver, sender = context.Pipe(duplex=False)
@@ -70,10 +76,10 @@ def _fork(
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
         receiver.close()
         progress.silence()
-        pages.written = {}
+        written.clear()
         try:
             if os.getppid() == parent:
-                sender.send(({index: jobs[index]() for index in tickets}, pages.written))
+                sender.send(({index: jobs[index]() for index in tickets}, written))
         finally:
             os._exit(0)
 

@@ -1,10 +1,13 @@
 """Write pages, in every language, and the files that go with them."""
 
+import os
 import shutil
 import tempfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +15,13 @@ from markupsafe import escape
 
 from reprocess.site.addresses import LANGUAGES, language_folder, way_up
 from reprocess.site.frame import Look, shell_address, write_frame
-from reprocess.site.publishing import checksum
+from reprocess.site.publishing import BINARY, checksum
 from reprocess.site.templating import environment, to_json
 
 _OTHER_LANGUAGE = dict(zip(LANGUAGES, reversed(LANGUAGES), strict=True))
-_BUFFER_BYTES = 512  # a size that is given spares asking the system about each file
+_CREATE = os.O_WRONLY | os.O_CREAT | os.O_TRUNC | BINARY
+_FILES_AT_ONCE = 128
+File = tuple[str, bytes]  # an address, and its content
 
 
 class Pages:
@@ -31,11 +36,8 @@ class Pages:
         self.written: dict[str, int] = {}
         self.jinja = {language: environment(language, look.templates) for language in LANGUAGES}
         self._folders: set[str] = set()
-        # Text and the names of holes, by turns.
-        self._shells = {
-            language: ((frame or folder) / shell_address(language)).read_text("utf-8").split("@@")
-            for language in LANGUAGES
-        }
+        self._frame = frame or folder
+        self._shell = cache(self._read_shell)
 
     def write(self, address: str, content: bytes) -> None:
         """Write one file. An address is a path from the top of the site, with forward slashes."""
@@ -43,14 +45,20 @@ class Pages:
         if parent not in self._folders:
             (self.folder / parent).mkdir(parents=True, exist_ok=True)
             self._folders.add(parent)
-        with open(f"{self.folder}/{address}", "wb", _BUFFER_BYTES) as file:  # noqa: PTH123
-            file.write(content)
+        _write_file(f"{self.folder}/{address}", content)
         self.written[address] = zlib.crc32(content)
+
+    def write_all(self, files: Iterator[File]) -> None:
+        """Write files as they are made, in runs: turning between the two is a fifth slower."""
+        while run := list(islice(files, _FILES_AT_ONCE)):
+            for file in run:
+                self.write(*file)
 
     def take_written(self) -> dict[str, int]:
         """Hand over `written`, in an order that is the same whoever wrote what, and begin anew."""
-        written, self.written = self.written, {}
-        return dict(sorted(written.items()))
+        written = dict(sorted(self.written.items()))
+        self.written.clear()
+        return written
 
     def adopt(self, address: str) -> int:
         """Count a file that something else wrote into the folder as written. Returns its size."""
@@ -70,7 +78,11 @@ class Pages:
                     jinja.get_template(name)
 
     def page(self, template: str, address: str, **variables: Any) -> None:
-        """Write a template as a page in each language.
+        """Write a template as a page in each language."""
+        self.write_all(self.rendered(template, address, variables))
+
+    def rendered(self, template: str, address: str, variables: dict[str, Any]) -> Iterator[File]:
+        """The page in each language.
 
         The template sets `title`, and may set `description`. It links to files from `root`, and
         to pages in its own language from `home`.
@@ -86,15 +98,30 @@ class Pages:
                 self.jinja[language].handle_exception()  # raises it with the templates' own lines
             title = escape(module.title)  # type: ignore[attr-defined]
             holes = {
-                "root": root,
                 "twin": root + language_folder(_OTHER_LANGUAGE[language]) + address,
                 "title": title,
                 "description": escape(getattr(module, "description", title)),
                 "body": str(module),
             }
-            pieces = self._shells[language].copy()
-            pieces[1::2] = [holes[name] for name in pieces[1::2]]
-            self.write(own_address, "".join(pieces).encode())
+            pieces = self._shell(language, root).copy()
+            pieces[1::2] = [holes[name].encode() for name in pieces[1::2]]
+            yield own_address, b"".join(pieces)
+
+    def _read_shell(self, language: str, root: str) -> list[Any]:
+        """Bytes and the names of holes, by turns."""
+        text = (self._frame / shell_address(language)).read_text("utf-8")
+        pieces = text.replace("@@root@@", root).split("@@")
+        return [piece if place % 2 else piece.encode() for place, piece in enumerate(pieces)]
+
+
+def _write_file(path: str, content: bytes) -> None:
+    """As `Path.write_bytes`, whose file object adds a third to the time of a small file."""
+    descriptor = os.open(path, _CREATE, 0o666)
+    try:
+        while content:
+            content = content[os.write(descriptor, content) :]
+    finally:
+        os.close(descriptor)
 
 
 @contextmanager

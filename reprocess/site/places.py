@@ -10,8 +10,10 @@ import orjson
 import pandas as pd
 from numpy.typing import NDArray
 
+from reprocess.arrays import Floats, Integers, Mask
 from reprocess.errors import InputError
-from reprocess.geodesy import Floats, distance_azimuth
+from reprocess.geodesy import distance_azimuth
+from reprocess.locate.figure import WGS84
 from reprocess.study import Text
 from reprocess.study.extras import Landmark
 
@@ -26,7 +28,7 @@ class Region:
     name: Text
     rings: tuple[Floats, ...]
 
-    def holds(self, latitude: Floats, longitude: Floats) -> NDArray[np.bool_]:
+    def holds(self, latitude: Floats, longitude: Floats) -> Mask:
         """A ray from a point inside crosses the outline an odd number of times."""
         inside = np.zeros(len(latitude), bool)
         for ring in self.rings:
@@ -82,11 +84,23 @@ class Gazetteer:
         region, landmark = (np.full(len(events), "", object) for _ in range(2))
         for area in self.regions:
             region[area.holds(latitude, longitude)] = [area.name]
-        least_km, azimuth_deg = np.full(len(events), np.inf), np.zeros(len(events))
-        for mark in self.landmarks:
-            km, azimuth = distance_azimuth(mark.latitude, mark.longitude, latitude, longitude)
-            nearer = km < least_km
-            landmark[nearer] = [mark.name]
-            least_km[nearer], azimuth_deg[nearer] = km[nearer], azimuth[nearer]
-        columns = {"region": region, "landmark": landmark, "landmark_km": least_km}
+        distance_km, azimuth_deg = np.full((2, len(events)), np.nan)
+        if self.landmarks:
+            marks = pd.DataFrame(map(dict, self.landmarks))
+            marks = marks.take(_nearest(marks, latitude, longitude))
+            distance_km, azimuth_deg = distance_azimuth(
+                marks["latitude"], marks["longitude"], latitude, longitude
+            )
+            landmark = np.where(np.isnan(distance_km), "", marks["name"])
+        columns = {"region": region, "landmark": landmark, "landmark_km": distance_km}
         return pd.DataFrame(columns | {"landmark_direction": compass(azimuth_deg)}, events.index)
+
+
+def _nearest(marks: pd.DataFrame, latitude: Floats, longitude: Floats) -> Integers:
+    """The row of each point's nearest mark by the chord, which is far quicker than the arc."""
+    points_km = WGS84.surface_km(latitude, longitude)
+    nearest, least_km2 = np.zeros(len(points_km), int), np.full(len(points_km), np.inf)
+    for row, mark_km in enumerate(WGS84.surface_km(*marks[["latitude", "longitude"]].to_numpy().T)):
+        km2 = ((points_km - mark_km) ** 2).sum(axis=1)
+        nearest[km2 < least_km2], least_km2 = row, np.fmin(km2, least_km2)
+    return nearest

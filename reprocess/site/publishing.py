@@ -38,6 +38,7 @@ OURS = frozenset(
     | {"events", "ja", "lists", "manual", "releases", "search", "stations", "swarms"}
 )
 WARNING_BYTES = 900_000_000  # GitHub Pages takes 1 GB
+BINARY = getattr(os, "O_BINARY", 0)  # Windows would change the line ends
 _BLOCK_BYTES = 1 << 16
 
 
@@ -135,10 +136,12 @@ def staging(out: Path) -> Iterator[Staging]:
 
 def checksum(path: str | Path) -> int:
     """The CRC-32 of a file."""
-    crc = 0
-    with open(path, "rb", buffering=0) as file:  # noqa: PTH123
-        while block := file.read(_BLOCK_BYTES):
+    crc, descriptor = 0, os.open(path, os.O_RDONLY | BINARY)  # a file object would be slower
+    try:
+        while block := os.read(descriptor, _BLOCK_BYTES):
             crc = zlib.crc32(block, crc)
+    finally:
+        os.close(descriptor)
     return crc
 
 

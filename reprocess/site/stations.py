@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from reprocess.formats.writing.events import numbers
 from reprocess.reasons import Unused
 from reprocess.results import Solution
 from reprocess.site.context import StudySite
 from reprocess.site.event_tables import clock, records
-from reprocess.tables import STATIONS, STATIONS_OPTIONAL, TIME
+from reprocess.tables import STATIONS, STATIONS_OPTIONAL, TIME, numbers
 
 RESIDUALS_SHOWN = 4_000
+_PLOTTED = ("residual_s", "distance_km", "azimuth_deg")
 _DAY = len("1966-04-05")
 
 
@@ -24,12 +24,11 @@ def write(site: StudySite) -> list[dict[str, Any]]:
     positions = positions.assign(name=positions["name"].astype(object).fillna(""), **days)
     tables = {"positions": positions} | (_tables(solution, zone) if solution else {})
     grouped = {name: _by_station(table) for name, table in tables.items()}
-    rows_of = solution.readings.groupby("station", observed=True).indices if solution else {}
+    residuals = _write_residuals(site, solution.readings) if solution else {}
     codes, listing = list(site.station_files), []
     for index, code in enumerate(codes):
         own: dict[str, Any] = {name: [] for name in ("phases", "reasons", "corrections", "faults")}
         own |= {name: rows.get(code, []) for name, rows in grouped.items()}
-        readings = solution.readings.take(rows_of[code]) if solution and code in rows_of else None
         totals = {
             name: sum(getattr(row, name) for row in own["phases"])
             for name in ("readings", "used", "rejected")
@@ -42,7 +41,7 @@ def write(site: StudySite) -> list[dict[str, Any]]:
             study=site.study,
             station=code,
             totals=totals,
-            residuals=_write_residuals(site, code, readings),
+            residuals=residuals.get(code),
             previous=site.station_files[codes[index - 1]] if index else "",
             next=site.station_files[codes[index + 1]] if index + 1 < len(codes) else "",
             **own,
@@ -90,22 +89,26 @@ def _tables(solution: Solution, zone: str) -> dict[str, pd.DataFrame]:
     }
 
 
-def _write_residuals(site: StudySite, code: str, readings: pd.DataFrame | None) -> dict | None:
-    """The data of the station's figures: all its residuals, or an even sample of many."""
-    if readings is None or not readings["residual_s"].notna().any():
-        return None
-    known = readings[readings["residual_s"].notna()]
-    shown = known[:: len(known) // (RESIDUALS_SHOWN + 1) + 1]
-    data = {
-        "folder": f"events/{site.study.name}/",
+def _write_residuals(site: StudySite, readings: pd.DataFrame) -> dict[str, dict[str, Any]]:
+    """The data of each station's figures: all its residuals, or an even sample of many."""
+    known = np.flatnonzero(readings["residual_s"].notna())
+    groups = pd.Series(known).groupby(readings["station"].array[known], observed=True)
+    rows_of = {code: rows.to_numpy() for code, rows in groups if code in site.station_files}
+    samples = [rows[:: len(rows) // (RESIDUALS_SHOWN + 1) + 1] for rows in rows_of.values()]
+    if not samples:
+        return {}
+    shown = readings.take(np.concatenate(samples))
+    columns: dict[str, Any] = {
         "file": [site.event_files.get(event_id) for event_id in shown["event_id"].tolist()],
         "time": clock(shown["time"], site.study.time_zone, 0).tolist(),
         **{name: shown[name].tolist() for name in ("phase", "used")},
-        **{
-            name: np.round(numbers(shown, name), 3)
-            for name in ("residual_s", "distance_km", "azimuth_deg")
-        },
+        **{name: numbers(shown, name).round(3) for name in _PLOTTED},
     }
-    address = site.data_address(f"stations/{site.station_files[code]}")
-    site.pages.write_data(address, "residuals", data)
-    return {"address": address, "shown": len(shown), "count": len(known)}
+    written, start = {}, 0
+    for (code, rows), sample in zip(rows_of.items(), samples, strict=True):
+        data = {name: values[start : start + len(sample)] for name, values in columns.items()}
+        address = site.data_address(f"stations/{site.station_files[code]}")
+        site.pages.write_data(address, "residuals", {"folder": f"events/{site.study.name}/"} | data)
+        written[code] = {"address": address, "shown": len(sample), "count": len(rows)}
+        start += len(sample)
+    return written

@@ -36,7 +36,7 @@ def write(pages: Pages, result: StudyResult, regions: Sequence[Region]) -> dict[
     for edition in reversed(editions):
         listed = describe(edition, gazetteer)
         jobs = events.jobs(site, edition, listed, editions)
-        with in_background(pages, jobs, f"Writing the events of {result.study.name}"):
+        with in_background(jobs, f"Writing the events of {result.study.name}", pages.written):
             listings.write_lists(site, edition, listed)
             if edition.release:
                 solution = edition.solution

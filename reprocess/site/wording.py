@@ -11,6 +11,7 @@ from markdown.treeprocessors import Treeprocessor
 from markupsafe import Markup
 
 UNKNOWN = "–"
+_PATTERNS = [[f"{sign}z,.{digits}f" for digits in range(17)] for sign in ("", "+")]
 _SAFE_LINK = re.compile(r"(https?://|mailto:|#)|[\w./~-]+(#[\w-]*)?$", re.IGNORECASE)
 
 
@@ -23,7 +24,7 @@ def number(value: float | None, digits: int = 0, signed: bool = False) -> str:
     """`value` to so many decimals, with thousands set apart; a dash if it is unknown."""
     if value is None or value is pd.NA or not math.isfinite(value):
         return UNKNOWN
-    return f"{value:{'+' if signed else ''}z,.{digits}f}"
+    return format(value, _PATTERNS[signed][digits])
 
 
 def km(value: float | None) -> str:

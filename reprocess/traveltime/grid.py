@@ -6,13 +6,13 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from reprocess.arrays import Floats
 from reprocess.models import JMA2001, Model, TimeTable, VelocityModel
 from reprocess.traveltime.lookup import (
     BY_DEPTH,
     COLUMNS,
     MAX_DEPTH_KM,
     MIN_DEPTH_KM,
-    Floats,
     Grid,
     Receivers,
     column_distances_km,

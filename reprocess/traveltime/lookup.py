@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from reprocess.arrays import Floats
 from reprocess.compiled import inlined, inner, kernel
-
-Floats = NDArray[np.float64]
 
 MAX_DISTANCE_KM = 2000.0
 MIN_DEPTH_KM = -9.0

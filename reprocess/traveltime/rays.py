@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from reprocess.arrays import Floats, Mask, ranges
 from reprocess.compiled import inlined, inner, kernel
 from reprocess.traveltime.lookup import (
     BY_BOTH,
@@ -14,7 +15,6 @@ from reprocess.traveltime.lookup import (
     COLUMNS,
     MAX_DISTANCE_KM,
     SQUARE,
-    Floats,
     column_at,
     distance_at,
     hermite,
@@ -28,7 +28,7 @@ class Fan(NamedTuple):
     """Distance and time along each ray, `[DISTANCE or TIME, row, ray]`."""
 
     ray_parameter: Floats  # s/km, rising
-    grazes: NDArray[np.bool_]  # the ray runs along a fast lid, and so on into its shadow
+    grazes: Mask  # the ray runs along a fast lid, and so on into its shadow
     from_top: Floats  # summed over the layers that the ray can enter
     to_turn: Floats  # down to where the ray turns; NaN where it is reflected or lost
 
@@ -49,7 +49,7 @@ def _ray_parameters(horizontal: Floats) -> Floats:
     steepest_cosine = np.sqrt(1 - (np.concatenate([[0], horizontal[:-1]]) / horizontal) ** 2)
     counts = np.ceil(_RAYS_PER_QUADRANT * steepest_cosine**0.75).astype(int)
     gap = np.repeat(np.arange(len(horizontal)), counts)
-    fraction = (np.arange(len(gap)) - (np.cumsum(counts) - counts)[gap]) / counts[gap]
+    fraction = ranges(0 * counts, counts) / counts[gap]
     dip = np.arcsin(steepest_cosine[gap]) * fraction**2
     return np.unique(np.concatenate([[0], horizontal[gap] * np.cos(dip)]))
 

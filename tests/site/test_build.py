@@ -5,7 +5,6 @@ import os
 import sys
 from functools import partial
 from multiprocessing.connection import wait
-from types import SimpleNamespace
 
 import pytest
 
@@ -117,14 +116,14 @@ def test_the_preview_is_on_loopback_and_says_what_stops_it(tmp_path, run):
 @pytest.mark.parametrize("helper_dies", [False, True])
 def test_a_helper_writes_pages_and_a_lost_one_is_made_up_for(monkeypatch, helper_dies):
     monkeypatch.setenv("NUMBA_NUM_THREADS", "2")
-    pages, parent = SimpleNamespace(written={}), os.getpid()
+    written, parent = {}, os.getpid()
 
     def write(number):
         if helper_dies and number == 3 and os.getpid() != parent:
             os._exit(1)
-        pages.written[number] = os.getpid()
+        written[number] = os.getpid()
 
-    with in_background(pages, [partial(write, number) for number in range(6)], "Writing"):
+    with in_background([partial(write, number) for number in range(6)], "Writing", written):
         wait([helper.sentinel for helper in multiprocessing.active_children()], timeout=30)
-    assert sorted(pages.written) == list(range(6))
-    assert {writer == parent for writer in pages.written.values()} == {helper_dies}
+    assert sorted(written) == list(range(6))
+    assert {writer == parent for writer in written.values()} == {helper_dies}

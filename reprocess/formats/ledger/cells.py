@@ -5,8 +5,9 @@ from collections.abc import Callable, Mapping
 import numpy as np
 import pandas as pd
 
+from reprocess.arrays import Mask
 from reprocess.formats.ledger import strings
-from reprocess.formats.ledger.strings import Mask, Text
+from reprocess.formats.ledger.strings import Text
 
 Arrays = dict[str, np.ndarray]
 

@@ -5,6 +5,7 @@ import re
 import numpy as np
 from numpy import isfinite
 
+from reprocess.arrays import Floats, Mask
 from reprocess.formats import frames
 from reprocess.formats.ledger import cells, stamps
 from reprocess.formats.ledger import vocabulary as words
@@ -12,7 +13,6 @@ from reprocess.formats.ledger.cells import Arrays
 from reprocess.formats.ledger.headers import squash
 from reprocess.formats.ledger.sheet import Column, Sheet
 from reprocess.formats.ledger.stamps import ORDERS
-from reprocess.formats.ledger.strings import Floats, Mask
 from reprocess.formats.options import how_to_set
 
 

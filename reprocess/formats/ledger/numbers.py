@@ -7,11 +7,12 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from reprocess.arrays import Floats
 from reprocess.formats.ledger import cells, strings
 from reprocess.formats.ledger import vocabulary as words
 from reprocess.formats.ledger.headers import squash
 from reprocess.formats.ledger.sheet import Column, Sheet
-from reprocess.formats.ledger.strings import Floats, Text
+from reprocess.formats.ledger.strings import Text
 
 _GROUPED = r"[-+]?[1-9]\d{{0,2}}(?:{}\d{{3}})+"
 

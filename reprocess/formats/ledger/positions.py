@@ -5,13 +5,14 @@ import re
 import numpy as np
 import pandas as pd
 
+from reprocess.arrays import Floats, Mask
 from reprocess.formats import frames
 from reprocess.formats.ledger import cells, numbers, strings
 from reprocess.formats.ledger import vocabulary as words
 from reprocess.formats.ledger.cells import Arrays
 from reprocess.formats.ledger.headers import squash
 from reprocess.formats.ledger.sheet import Column, Sheet
-from reprocess.formats.ledger.strings import Floats, Mask, Text
+from reprocess.formats.ledger.strings import Text
 from reprocess.formats.options import how_to_set
 
 _SIDES = {"latitude": "ns", "longitude": "ew"}

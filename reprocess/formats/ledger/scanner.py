@@ -11,10 +11,10 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from reprocess.arrays import Integers
 from reprocess.compiled import inlined, kernel
 
 Bytes = NDArray[np.uint8]
-Integers = NDArray[np.integer]
 _TEXT, _NUMBER, _UTC_TIME = range(3)
 _KINDS = {
     pa.dictionary(pa.int32(), pa.string()): _TEXT,

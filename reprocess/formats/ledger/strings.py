@@ -10,9 +10,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from reprocess.arrays import Floats, Mask
+
 Text: TypeAlias = pa.Array
-Floats = NDArray[np.float64]
-Mask = NDArray[np.bool_]
 DASHES = "−‐‑‒–—―ー"
 DECIMAL = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
 # What people write in a column of numbers or times where there is nothing to write.

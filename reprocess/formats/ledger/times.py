@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from numpy import isfinite
 
+from reprocess.arrays import Floats, Mask
 from reprocess.formats import frames
 from reprocess.formats.ledger import cells, dates, numbers, stamps, strings
 from reprocess.formats.ledger import vocabulary as words
 from reprocess.formats.ledger.cells import Arrays
 from reprocess.formats.ledger.headers import squash
 from reprocess.formats.ledger.sheet import Column, Sheet
-from reprocess.formats.ledger.strings import Floats, Mask
 from reprocess.formats.options import how_to_set
 
 # `date` counts days from 1970. `decimals` and `trailing_zero` describe the written seconds.

@@ -5,21 +5,11 @@ record came from, so that a bad value is refused with its file, line and field.
 """
 
 from reprocess.formats.records.columns import Columns, Span
-from reprocess.formats.records.lines import (
-    Floats,
-    Mask,
-    Records,
-    decoded,
-    head_lines,
-    phase_columns,
-    starts_like,
-)
+from reprocess.formats.records.lines import Records, decoded, head_lines, phase_columns, starts_like
 from reprocess.formats.records.words import Words
 
 __all__ = [
     "Columns",
-    "Floats",
-    "Mask",
     "Records",
     "Span",
     "Words",

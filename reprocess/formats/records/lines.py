@@ -11,13 +11,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import ArrayLike, NDArray
 
+from reprocess.arrays import Floats, Mask
 from reprocess.errors import InputError, Problem
 from reprocess.formats.options import ReadOptions
 from reprocess.formats.text import decode
 from reprocess.tables import split_phase
-
-Floats = NDArray[np.float64]
-Mask = NDArray[np.bool_]
 
 MAX_PROBLEMS = 200
 _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([Ee][+-]?\d\d?)?$"

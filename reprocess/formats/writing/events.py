@@ -12,8 +12,8 @@ from reprocess.errors import InputError, Problem
 from reprocess.formats import frames
 from reprocess.formats.writing.text import either
 from reprocess.results import Solution
+from reprocess.tables import numbers, places, texts
 
-KM_PER_DEGREE = 111.195
 SIMULATED = "SIMULATED"
 
 _READINGS_AT_ONCE = 50_000
@@ -40,9 +40,8 @@ class Caption:
 def placed_events(solution: Solution) -> pd.DataFrame:
     """The events that have a time and an epicenter: those that a hypocenter format can hold."""
     catalog = solution.catalog
-    return catalog[catalog[["time", "latitude", "longitude"]].notna().all(axis=1)].reset_index(
-        drop=True
-    )
+    placed = catalog["time"].notna() & catalog["latitude"].notna() & catalog["longitude"].notna()
+    return catalog[placed].reset_index(drop=True)
 
 
 def in_blocks(solution: Solution) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
@@ -51,8 +50,7 @@ def in_blocks(solution: Solution) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]
     A reading's `event` is its event's row in the run.
     """
     events = placed_events(solution)
-    ids = solution.readings["event_id"].astype("category").cat
-    rows = pd.Index(texts(events, "event_id")).get_indexer(ids.categories.astype("str"))[ids.codes]
+    rows = places(solution.readings["event_id"], events["event_id"])
     order = np.argsort(rows, kind="stable")
     first = np.searchsorted(rows[order], np.arange(len(events) + 1))
     block = (first[:-1] + np.arange(len(events))) // _READINGS_AT_ONCE
@@ -74,22 +72,6 @@ def has_our_magnitude(events: pd.DataFrame) -> pd.Series:
 
 def authors(is_ours: pd.Series) -> pd.Series:
     return either(is_ours, "reprocess", "source catalog")
-
-
-def numbers(table: pd.DataFrame, column: str) -> np.ndarray:
-    """A numeric column, all unknown if the table lacks it."""
-    # A column that was empty throughout reads back from its file as text.
-    if column not in table or (table[column].dtype == "str" and not table[column].any()):
-        return np.full(len(table), np.nan)
-    values = table[column].to_numpy(float, na_value=np.nan)
-    return np.where(np.isinf(values), np.nan, values)
-
-
-def texts(table: pd.DataFrame, column: str) -> pd.Series:
-    """A text column, all "" if the table lacks it."""
-    if column not in table:
-        return pd.Series("", index=table.index, dtype="str")
-    return table[column].astype("str").fillna("")
 
 
 def clock_parts(times: pd.Series, time_zone: str, step: str) -> dict[str, np.ndarray]:

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from reprocess.formats.writing.events import numbers
 from reprocess.settings import ELLIPSE_SCALE, INTERVAL_SCALE
+from reprocess.tables import numbers
 
 
 def standard_errors(events: pd.DataFrame) -> dict[str, np.ndarray]:

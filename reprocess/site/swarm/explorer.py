@@ -12,7 +12,7 @@ from reprocess.site.context import StudySite
 from reprocess.site.event_tables import origin_clock, records
 from reprocess.site.swarm.columns import milliseconds, pack
 from reprocess.site.swarm.swarm import SOURCE, Catalog, Swarm, shocks
-from reprocess.tables import among
+from reprocess.tables import among, places
 
 TABLE_ROWS = 15
 # Columns whose values are our own fixed phrases.
@@ -65,7 +65,9 @@ def _aligned(catalog: Catalog, swarm: Swarm) -> pd.DataFrame:
     events = swarm.events
     if catalog.key == swarm.study.preferred:
         return events
-    table = events[["event_id"]].merge(catalog.events, how="left", on="event_id")
+    rows = places(events.event_id, catalog.events.event_id)
+    table = catalog.events.reset_index(drop=True).reindex(rows).set_axis(events.index)
+    table["event_id"] = events.event_id
     if catalog.is_ours:
         return table
     shared = events.filter(["time", "magnitude", "count", "data_origin", *_own_columns(events)])
@@ -81,12 +83,12 @@ def _aligned(catalog: Catalog, swarm: Swarm) -> pd.DataFrame:
 
 def _pooled(table: pd.DataFrame, pool: list[dict[str, Any]]) -> list[tuple[str, int]]:
     """Each column's place in `pool`, so that what the catalogs share is sent once."""
-    places = []
+    placed = []
     for name, column in table.items():
         if (packed := pack(column)) not in pool:
             pool.append(packed)
-        places.append((str(name), pool.index(packed)))
-    return places
+        placed.append((str(name), pool.index(packed)))
+    return placed
 
 
 def _about_study(swarm: Swarm) -> dict[str, Any]:

@@ -102,8 +102,8 @@ def _differences(catalogs: list[Catalog], yardstick: Catalog, swarm: Swarm) -> l
     for catalog in catalogs:
         if catalog.key in (yardstick.key, REFERENCE):
             continue
-        if medians := comparison.compare(catalog.own, yardstick.own):
-            steps = comparison.shifts(catalog.own, yardstick.own)
+        steps = comparison.shifts(catalog.own, yardstick.own)
+        if medians := comparison.medians(steps):
             can_cover = is_truth and catalog.is_ours
             coverage = comparison.coverage(catalog.own, yardstick.own) if can_cover else None
             differences.append(Difference(catalog, medians, steps, _smear(steps), coverage))

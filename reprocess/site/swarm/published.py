@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from reprocess.analysis import comparison, statistics
+from reprocess.analysis.comparison import source_catalog
 from reprocess.analysis.shape import swarm_shape
 from reprocess.site.swarm.swarm import Swarm
 from reprocess.study import Study, StudyResult
@@ -52,6 +53,6 @@ def _ours(figure: Published, swarm: Swarm) -> tuple[float, float]:
         case "median_depth_km":
             return catalog.depth_km.median(), np.nan
         case "mean_epicenter_error_km":
-            yardstick = comparison.source_catalog(catalog) if reference is None else reference
+            yardstick = source_catalog(catalog) if reference is None else reference
             return comparison.shifts(catalog, yardstick).epicenter_km.mean(), np.nan
     return np.nan, np.nan

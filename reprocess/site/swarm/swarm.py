@@ -5,7 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from reprocess.analysis.comparison import ELLIPSE, POSITION
+from reprocess.analysis.comparison import ELLIPSE, POSITION, source_catalog
 from reprocess.analysis.shape import Shape, swarm_shape
 from reprocess.geodesy import centre
 from reprocess.results import Solution
@@ -18,7 +18,6 @@ SOURCE = "~source"
 REFERENCE = "~reference"
 TRUTH = Text(en="Truth", ja="真の位置")
 _MEASURED = ["event_id", *POSITION, *ELLIPSE, "depth_error_km", "depth_method", "rms_s"]
-_OF_THE_SOURCE = [*POSITION, "time", "magnitude", "magnitude_type"]
 
 
 @dataclass(frozen=True)
@@ -75,8 +74,7 @@ class Swarm:
     def catalogs(self) -> list[Catalog]:
         """The source's, our solutions in the study's order, and the reference, where they exist."""
         study, reference = self.study, self.result.reference
-        source = self.events[["event_id", *(f"source_{name}" for name in _OF_THE_SOURCE)]]
-        source = source.set_axis(["event_id", *_OF_THE_SOURCE], axis=1)
+        source = source_catalog(self.events)
         # A simulation's bulletin is one of its solutions, and is not shown twice.
         has_source = source.latitude.count() and not (
             study.simulation and study.simulation.bulletin
