@@ -102,9 +102,9 @@ def as_text(values: pd.Series) -> pd.Series:
 def places(names: Names, others: Names) -> Integers:
     """Where each of `names` first stands among `others`, or -1. Pandas would loop in Python."""
     if isinstance(names, pd.Series) and isinstance(names.dtype, pd.CategoricalDtype):
-        return np.append(places(names.array.categories, others), -1)[names.array.codes]
+        return np.append(places(names.array.categories, others), np.int32(-1))[names.array.codes]
     found = pc.index_in(_arrow_text(names), _arrow_text(others))
-    return found.fill_null(-1).to_numpy().astype(np.intp)
+    return found.fill_null(-1).to_numpy().copy()
 
 
 def among(names: Names, others: Names) -> Mask:

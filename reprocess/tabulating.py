@@ -13,6 +13,7 @@ from reprocess.geodesy import distance_azimuth
 from reprocess.locate.fit import labels
 from reprocess.locate.geiger import Locator
 from reprocess.locate.screening import Screened
+from reprocess.parallel import on_threads
 from reprocess.reasons import Unlocated, Unused
 from reprocess.results import SOURCE_COLUMNS
 from reprocess.settings import CONFIDENCE, Settings
@@ -20,6 +21,7 @@ from reprocess.solving import Solved
 
 _TEXT_COLUMNS = ("reason", "depth_method", "depth_reason", "error_method", "double_difference")
 _COUNT_COLUMNS = ("n_used", "n_unused", "n_links")
+_PATHS_AT_ONCE = 100_000
 # Decimals by a column's ending: a tenth of a metre, or of a millisecond.
 _DECIMALS = {"itude": 6, "_km": 4, "_km_s": 3, "_s": 4, "_deg": 1, "weight": 4}
 
@@ -141,11 +143,17 @@ def _joined(ours: pd.DataFrame, theirs: pd.DataFrame) -> pd.DataFrame:
 def path_columns(screened: Screened, catalog: pd.DataFrame) -> dict[str, Floats]:
     """The distance and azimuth of every reading whose event and station both have a position."""
     position = ("latitude", "longitude")
-    epicenter = (catalog[name].to_numpy()[screened.event] for name in position)
-    station = (screened.of_station(name) for name in position)
-    return dict(
-        zip(("distance_km", "azimuth_deg"), distance_azimuth(*epicenter, *station), strict=True)
-    )
+    epicenters = [catalog[name].to_numpy() for name in position]
+    found = np.empty((2, len(screened.event)))
+
+    def fill(start: int) -> None:
+        rows = slice(start, start + _PATHS_AT_ONCE)
+        epicenter = (values[screened.event[rows]] for values in epicenters)
+        station = (screened.of_station(name, rows) for name in position)
+        found[:, rows] = distance_azimuth(*epicenter, *station)
+
+    on_threads(fill, range(0, len(screened.event), _PATHS_AT_ONCE))
+    return {"distance_km": found[0], "azimuth_deg": found[1]}
 
 
 def readings_table(
@@ -181,7 +189,8 @@ def readings_table(
                 np.where(rejected_round > 0, rejected_round, np.nan), "Int16"
             ),
             "sigma_s": spread(fit.readings.get("sigma_s", np.nan)),
-        }
+        },
+        copy=False,
     )
     if solved.locator is not None:
         _add_residuals_of_unscreened(ours, screened, solved.locator, catalog, statics)
@@ -226,7 +235,7 @@ def _add_residuals_of_unscreened(
             place = (
                 part["distance_km"],
                 events["depth_km"],
-                screened.of_station("elevation_m")[rows],
+                screened.of_station("elevation_m", rows),
             )
             computed_s = locator.travel_s(phase, *place)
             observed_s = (part["time"].array - events["time"].array).total_seconds()

@@ -3,6 +3,7 @@
 A command imports the library inside its function, so that `--help` answers at once.
 """
 
+import atexit
 import gc
 import importlib
 import sys
@@ -47,6 +48,7 @@ def main(arguments: list[str] | None = None) -> None:
     """Run a command. Bad input exits with 2, and a fault of the machine with 1."""
     # The default spends a tenth of a run looking for cycles among objects that all live on.
     gc.set_threshold(100_000, 20, 20)
+    atexit.register(gc.freeze)  # and would look again at the exit
     with warnings.catch_warnings():
         warnings.simplefilter("default", InputWarning)
         warnings.showwarning = lambda message, *_, **__: typer.echo(f"warning: {message}", err=True)

@@ -7,19 +7,25 @@ import pandas as pd
 
 from reprocess import tables
 from reprocess.corrections import static
-from reprocess.corrections.station_faults import MAD_TO_SIGMA, clock_faults, position_faults
+from reprocess.corrections.rays import Rays
+from reprocess.corrections.station_faults import (
+    CLOCK,
+    MAD_TO_SIGMA,
+    POSITION,
+    clock_faults,
+    position_faults,
+)
+from reprocess.locate.fit import labels
 from reprocess.locate.geiger import Locator
 from reprocess.locate.screening import Screened
 from reprocess.reasons import Unused
 from reprocess.results import FAULTS, Solution
 
 MINUTE_SLIP, PHASE_SWAP = "minute slip", "phase swap"
+_KINDS = ("", MINUTE_SLIP, POSITION, CLOCK, PHASE_SWAP)
 # A reading is explained by a fault that brings it within so many sigmas.
 _EXPLAINED = 3.5
 _ILL_FITTING = 5.0  # times the median RMS residual
-_FITTED = ("residual_s", "correction_s", "sigma_s", "distance_km")
-_HYPOCENTER = ("latitude", "longitude", "depth_km")
-_STATION = ("latitude", "longitude", "elevation_m")
 
 
 def with_faults(solution: Solution, screened: Screened, locator: Locator) -> Solution:
@@ -27,25 +33,26 @@ def with_faults(solution: Solution, screened: Screened, locator: Locator) -> Sol
     timed = _timed_readings(solution, screened)
     if timed.empty:
         return solution
-    kind = pd.Series("", solution.readings.index, tables.TEXT)
-    found = []
+    rays, found = Rays(solution, screened, locator), []
+    kind = np.zeros(len(solution.readings), np.int8)
     # Each search sees only the readings that no earlier one explained.
     for search in (_minute_slips, position_faults, clock_faults, _phase_swaps):
-        faults, rows = search(timed, locator)
+        faults, rows = search(timed, rays)
         if len(faults):
             found.append(faults)
-            kind[rows.index] = rows
-            timed = timed.drop(rows.index)
+            kind[rows.index] = tables.places(rows, _KINDS)
+            timed = timed[kind[timed.index] == 0]
     if not found:
         return solution
     faults = pd.concat([tables.empty(FAULTS), *found], ignore_index=True)
     faults = faults.assign(event_id=faults["event_id"].fillna(""), repaired=False).astype(FAULTS)
     faults = faults.round({"offset_s": 3, "offset_km": 1, "azimuth_deg": 0})
-    return replace(solution, faults=faults, readings=solution.readings.assign(fault=kind))
+    readings = solution.readings.assign(fault=labels(kind, _KINDS))
+    return replace(solution, faults=faults, readings=readings)
 
 
 def _timed_readings(solution: Solution, screened: Screened) -> pd.DataFrame:
-    """P and S of events with readings to spare, and all that the searches need to know of them."""
+    """P and S of events with readings to spare, indexed by their rows."""
     readings, catalog = solution.readings, solution.catalog
     checked = (catalog["n_used"] > 4).to_numpy()[screened.event] | ~readings["used"]
     # An event that fits none of its readings proves nothing against any one of them.
@@ -55,20 +62,15 @@ def _timed_readings(solution: Solution, screened: Screened) -> pd.DataFrame:
     rows = np.flatnonzero(
         checked & counts & readings["phase"].isin(["P", "S"]) & readings["residual_s"].notna()
     )
-    timed = readings[[*tables.READINGS, *_FITTED]].iloc[rows]
-    timed = timed.assign(
-        **{name: catalog[name].to_numpy()[screened.event[rows]] for name in _HYPOCENTER},
-        **{f"station_{name}": screened.of_station(name)[rows] for name in _STATION},
-    )
-    least_s = MAD_TO_SIGMA * timed["residual_s"].abs().median()
-    statics = solution.station_corrections
-    s_less_p = np.subtract(*(static.looked_up(statics, timed["station"], phase) for phase in "SP"))
-    return timed.assign(
-        place=screened.station[rows],
-        sigma_s=np.fmax(timed["sigma_s"].fillna(timed["sigma_s"].median() * 2), max(least_s, 0.01)),
-        delay_s=timed["residual_s"] + timed["correction_s"],
-        s_less_p_correction_s=s_less_p,
-    )
+    residual_s, sigma_s = (readings[name].iloc[rows] for name in ("residual_s", "sigma_s"))
+    least_s = max(MAD_TO_SIGMA * residual_s.abs().median(), 0.01)
+    columns = {name: readings[name].iloc[rows] for name in tables.READINGS} | {
+        "place": screened.station[rows],
+        "residual_s": residual_s,
+        "sigma_s": np.fmax(sigma_s.fillna(sigma_s.median() * 2), least_s),
+        "delay_s": residual_s + readings["correction_s"].iloc[rows],
+    }
+    return pd.DataFrame(columns, copy=False)
 
 
 def _listed(
@@ -89,7 +91,7 @@ def _listed(
     return pd.DataFrame(faults).reset_index(), pd.Series(kind, readings.index)
 
 
-def _minute_slips(timed: pd.DataFrame, _: Locator) -> tuple[pd.DataFrame, pd.Series]:
+def _minute_slips(timed: pd.DataFrame, _: Rays) -> tuple[pd.DataFrame, pd.Series]:
     slip_s = 60 * np.rint(timed["residual_s"] / 60)
     tolerance_s = np.clip(_EXPLAINED * timed["sigma_s"], 1.0, 3.0)
     slipped = (slip_s != 0) & ((timed["residual_s"] - slip_s).abs() < tolerance_s)
@@ -101,13 +103,19 @@ def _minute_slips(timed: pd.DataFrame, _: Locator) -> tuple[pd.DataFrame, pd.Ser
     return _listed(timed[slipped & ~(usual & several)], MINUTE_SLIP, slip_s)
 
 
-def _phase_swaps(timed: pd.DataFrame, locator: Locator) -> tuple[pd.DataFrame, pd.Series]:
+def _phase_swaps(timed: pd.DataFrame, rays: Rays) -> tuple[pd.DataFrame, pd.Series]:
     """Readings that miss their own phase by far, and fit the other."""
     wrong = timed[timed["residual_s"].abs() > 1.5 * _EXPLAINED * timed["sigma_s"]]
     if wrong.empty:
         return _listed(wrong, PHASE_SWAP, wrong["residual_s"])
-    place = wrong["distance_km"], wrong["depth_km"], wrong["station_elevation_m"]
-    interval_s = locator.travel_s("S", *place) - locator.travel_s("P", *place)
-    late_s = (interval_s + wrong["s_less_p_correction_s"]) * np.where(wrong["phase"] == "P", 1, -1)
+    ray, statics = rays.of(wrong), rays.solution.station_corrections
+    p_s, s_s = (
+        rays.locator.travel_s(
+            phase, ray["distance_km"], ray["depth_km"], ray["station_elevation_m"]
+        )
+        + static.looked_up(statics, wrong["station"], phase)
+        for phase in "PS"
+    )
+    late_s = pd.Series(np.where(wrong["phase"] == "P", s_s - p_s, p_s - s_s), wrong.index)
     tolerance_s = np.minimum(1.5 * _EXPLAINED * wrong["sigma_s"], late_s.abs() / 4)
     return _listed(wrong[(wrong["residual_s"] - late_s).abs() < tolerance_s], PHASE_SWAP, late_s)

@@ -19,7 +19,7 @@ def repaired(readings: pd.DataFrame, first: Solution) -> tuple[pd.DataFrame, pd.
         return readings, first.faults
     readings = tables.conform(readings, tables.READINGS, tables.READINGS_OPTIONAL, "readings")
     found = first.readings
-    kind = found["fault"]
+    kind = tables.as_text(found["fault"])
     repair_s = (-60 * np.rint(found["residual_s"] / 60)).where(kind == MINUTE_SLIP)
     for clock in first.faults[first.faults["kind"] == CLOCK].itertuples():
         during = (found["station"] == clock.station) & found["time"].between(clock.start, clock.end)

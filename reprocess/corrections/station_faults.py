@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from reprocess.arrays import Floats
+from reprocess.corrections.rays import Rays
 from reprocess.geodesy import distance_azimuth, from_local
 from reprocess.locate.geiger import Locator
 
@@ -40,17 +41,24 @@ def _spread(values: Floats | pd.Series) -> float:
     return float(MAD_TO_SIGMA * np.median(np.abs(values - np.median(values))))
 
 
-def clock_faults(timed: pd.DataFrame, _: Locator) -> tuple[pd.DataFrame, pd.Series]:
+def _unusual_s(timed: pd.DataFrame) -> Floats:
+    """Each delay less the median of its station and phase."""
+    sensor = 2 * timed["place"].to_numpy() + np.asarray(timed["phase"] == "S")
+    medians_s = timed["delay_s"].groupby(sensor).median()
+    usual_s = np.bincount(medians_s.index, medians_s)
+    return timed["delay_s"].to_numpy() - usual_s[sensor]
+
+
+def clock_faults(timed: pd.DataFrame, _: Rays) -> tuple[pd.DataFrame, pd.Series]:
     """Stretches of time in which all of a station's readings are late, or early, alike."""
-    timed = timed.sort_values("time", kind="stable")
-    usual_s = timed.groupby(["place", "phase"], observed=True)["delay_s"].transform("median")
-    late_s, time_us = (timed["delay_s"] - usual_s).to_numpy(), timed["time"].array.asi8
+    late_s, time_us = _unusual_s(timed), timed["time"].array.asi8
     is_s, delay_s = (timed["phase"] == "S").to_numpy(), timed["delay_s"].to_numpy()
     network_s = max(_spread(late_s), 0.01) if len(timed) else 0.0
     found = []
     for rows in timed.groupby("place").indices.values():
         if len(rows) < 2 * _LEAST_READINGS:
             continue
+        rows = rows[np.argsort(time_us[rows], kind="stable")]
         # Steps between successive readings show the noise, whatever the clock did.
         sigma_s = max(_spread(np.diff(late_s[rows])) / np.sqrt(2), network_s)
         for stretch in _stretches(late_s[rows] / sigma_s):
@@ -99,13 +107,12 @@ def _is_a_clock(late_s: Floats, is_s: np.ndarray, time_us: np.ndarray, sigma_s: 
     return bool(steady and alike and several and offset_s > max(_LEAST_CLOCK_ERROR_S, 3 * sigma_s))
 
 
-def position_faults(timed: pd.DataFrame, locator: Locator) -> tuple[pd.DataFrame, pd.Series]:
+def position_faults(timed: pd.DataFrame, rays: Rays) -> tuple[pd.DataFrame, pd.Series]:
     """Stations whose delays no geology could cause, but another position would."""
-    sizes_s = timed["delay_s"].abs().groupby(timed["place"]).median()
-    usual_s = timed.groupby(["place", "phase"], observed=True)["delay_s"].transform("median")
-    spreads_s = (timed["delay_s"] - usual_s).abs().groupby(timed["place"]).median()
-    enough = timed.groupby("place").size() >= _LEAST_READINGS
-    sizes_s, spreads_s = sizes_s[enough], spreads_s[enough]
+    sizes = pd.DataFrame({"delay": timed["delay_s"].to_numpy(), "spread": _unusual_s(timed)}).abs()
+    by_place = sizes.groupby(timed["place"].to_numpy())
+    medians_s = by_place.median()[by_place.size() >= _LEAST_READINGS]
+    sizes_s, spreads_s = medians_s["delay"], medians_s["spread"]
     large = sizes_s > max(_IMPLAUSIBLE_RATIO / 2 * sizes_s.median(), 0.1)
     suspects = sizes_s.index[
         large & ((sizes_s > _IMPLAUSIBLE_S) | (spreads_s > 2 * spreads_s.median()))
@@ -113,7 +120,7 @@ def position_faults(timed: pd.DataFrame, locator: Locator) -> tuple[pd.DataFrame
     found = []
     for _, readings in timed[timed["place"].isin(suspects)].groupby("place"):
         sample = readings.iloc[:: len(readings) // _MOST_READINGS_FITTED + 1]
-        (east_km, north_km), left_s, travel_s = _best_position(sample, locator)
+        (east_km, north_km), left_s, travel_s = _best_position(rays.of(sample), rays.locator)
         moved_s = MAD_TO_SIGMA * np.median(np.abs(left_s))
         steady_s = _spread(sample["delay_s"])
         size_s, offset_km = sample["delay_s"].abs().median(), float(np.hypot(east_km, north_km))

@@ -17,7 +17,7 @@ _FORMULA = r"'*[=+\-@\t\r]"
 ESCAPED = f"^'({_FORMULA})"
 # Semicolons and tabs too: in some countries a spreadsheet would start a new cell there.
 _NEEDS_QUOTES = r'[",;\t\r\n]'
-_BLOCK_ROWS = 100_000
+_BLOCK_ROWS = 25_000
 _Cells = Callable[[slice], pa.Array]
 _Lines = tuple[memoryview, np.ndarray]  # text, and where each line starts and the last one ends
 

@@ -28,7 +28,7 @@ from reprocess.formats.writing.text import (
 )
 from reprocess.geodesy import KM_PER_DEGREE
 from reprocess.results import Solution
-from reprocess.tables import numbers, texts
+from reprocess.tables import numbers, places, texts
 
 _MAGNITUDE_LETTERS = {letter: letter for letter in "JDdVv"} | {"MJ": "J", "Mj": "J"}
 _FOREIGN_LETTERS = {name.lower(): letter for letter, name in FOREIGN_MAGNITUDES.items()}
@@ -120,6 +120,7 @@ def _whose(events: pd.DataFrame) -> pd.Series:
 
 def _station_counts(solution: Solution, events: pd.DataFrame) -> pd.Series:
     used = solution.readings.loc[solution.readings["used"], ["event_id", "station"]]
-    per_event = texts(used.drop_duplicates(), "event_id").value_counts()
-    counts = per_event.reindex(texts(events, "event_id")).to_numpy(float)
+    event = places(used.drop_duplicates()["event_id"], events["event_id"])
+    counts = np.bincount(event[event >= 0], minlength=len(events))
+    counts = np.where(counts > 0, counts, np.nan)
     return _field(decimal(counts, 0), 3, counts, events["event_id"], "stations")

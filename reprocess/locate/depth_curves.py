@@ -1,5 +1,7 @@
 """The curve of misfit against depth that an event's page draws."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -7,6 +9,7 @@ from reprocess.locate.figure import WGS84
 from reprocess.locate.fit import Fit, Observations
 from reprocess.locate.geiger import Locator, kernel_readings
 from reprocess.locate.profile import depth_profiles
+from reprocess.parallel import map_chunks
 from reprocess.results import DEPTH_PROFILES
 from reprocess.traveltime.lookup import MAX_DEPTH_KM
 
@@ -17,6 +20,15 @@ _DOWNWARD = np.linspace(0, 1, 13) ** 1.5
 
 def depth_curves(locator: Locator, observations: Observations, fit: Fit) -> pd.DataFrame:
     """The table `results.DEPTH_PROFILES`, with the weights of the final fit."""
+    jobs = [
+        (observations.of_block(block), fit.of_block(block, observations))
+        for block in observations.blocks()
+    ]
+    return pd.concat(map_chunks(partial(_curves, locator), jobs, "Depth curves"), ignore_index=True)
+
+
+def _curves(locator: Locator, job: tuple[Observations, Fit]) -> pd.DataFrame:
+    observations, fit = job
     located = np.flatnonzero(fit.located)
     events, weight = fit.events.iloc[located], fit.readings["weight"].to_numpy()
     depth_km = events["depth_km"].to_numpy()
@@ -39,5 +51,5 @@ def depth_curves(locator: Locator, observations: Observations, fit: Fit) -> pd.D
     total = np.bincount(observations.event, weight**2, len(fit.events))[located]
     ids = observations.events["event_id"].array.take(np.repeat(located, depths_km.shape[1]))
     columns = ids, depths_km.ravel(), np.sqrt(nodes["chi_square"] / total[:, None]).ravel()
-    curves = pd.DataFrame(dict(zip(DEPTH_PROFILES, columns, strict=True)))
-    return curves.drop_duplicates(["event_id", "depth_km"], ignore_index=True)
+    is_new = np.diff(depths_km, prepend=np.nan).ravel() != 0  # at the top there is no way up
+    return pd.DataFrame(dict(zip(DEPTH_PROFILES, columns, strict=True)))[is_new]

@@ -133,6 +133,11 @@ class Fit:
         """The part that goes with `observations.of_events(chosen)`."""
         return Fit(self.events.iloc[chosen], self.readings.iloc[observations.readings_of(chosen)])
 
+    def of_block(self, block: slice, observations: Observations) -> "Fit":
+        """The part that goes with `observations.of_block(block)`."""
+        first = observations.first
+        return Fit(self.events[block], self.readings[first[block.start] : first[block.stop]])
+
     @classmethod
     def joined(cls, fits: Sequence[Self]) -> Self:
         """The fits of successive blocks as one."""

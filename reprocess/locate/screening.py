@@ -39,9 +39,10 @@ class Screened:
     phase: pd.Categorical  # "P" for iP and Pn too
     reason: pd.Categorical  # "" where usable
 
-    def of_station(self, column: str) -> Floats:
-        """Each reading's station's value in a column; NaN where the station is unknown."""
-        return np.append(self.observations.stations[column].to_numpy(), np.nan)[self.station]
+    def of_station(self, column: str, rows: Integers | slice) -> Floats:
+        """A column of the stations for some readings; NaN where the station is unknown."""
+        values = np.append(self.observations.stations[column].to_numpy(), np.nan)
+        return values[self.station[rows]]
 
 
 class _Rows(NamedTuple):

@@ -34,7 +34,7 @@ class ByEvent:
     def __init__(self, table: pd.DataFrame, ids: pd.Series) -> None:
         event = places(table["event_id"], ids)
         self.table = table
-        self._order = np.argsort(event, kind="stable")
+        self._order = np.argsort(event, kind="stable").astype(np.min_scalar_type(len(event)))
         self.first = np.searchsorted(event[self._order], np.arange(len(ids) + 1))
 
     def part(self, events: slice) -> tuple[pd.DataFrame, list[int]]:
@@ -194,8 +194,8 @@ def _each(values: pd.Series, convert: Any) -> list[str]:
 
 def flagged_readings(readings: pd.DataFrame) -> pd.DataFrame:
     """The readings that an event's history names: those dropped, at fault or repaired."""
-    reason, fault = readings["reason"], texts(readings, "fault")
-    chosen = readings[~reason.isin(["", Unused.EVENT_NOT_LOCATED.value]) | (fault != "")]
+    is_dropped = ~readings["reason"].isin(["", Unused.EVENT_NOT_LOCATED.value])
+    chosen = readings[is_dropped | (readings.get("fault", "") != "")]
     return pd.DataFrame(
         {
             "event_id": chosen["event_id"],

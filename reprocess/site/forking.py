@@ -11,6 +11,8 @@ from collections.abc import Callable, Iterator, Sequence
 from multiprocessing.connection import Connection
 from typing import Any
 
+import pyarrow as pa
+
 from reprocess import progress
 from reprocess.parallel import thread_count
 
@@ -38,6 +40,8 @@ def in_background(
     done: dict[int, Any] = {}
     with contextlib.ExitStack() as cleanup:
         tickets = _tickets(min(len(jobs), MOST_TICKETS), cleanup)
+        if count:
+            _return_free_memory()
         receivers = [_fork(jobs, tickets, written, cleanup) for _ in range(count)]
         yield done
         for index in tickets:
@@ -51,6 +55,13 @@ def in_background(
     for index in sorted(set(range(len(jobs))) - set(done)):
         done[index] = jobs[index]()
     progress.report(task, len(jobs), len(jobs))
+
+
+def _return_free_memory() -> None:
+    """What the allocators only hold in reserve would be copied by each process that uses it."""
+    pa.default_memory_pool().release_unused()
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        trim(0)
 
 
 def _tickets(count: int, cleanup: contextlib.ExitStack) -> Iterator[int]:

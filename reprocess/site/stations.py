@@ -66,19 +66,14 @@ def _tables(solution: Solution, zone: str) -> dict[str, pd.DataFrame]:
     corrections = solution.station_corrections
     if solution.settings.corrections == "none":
         corrections = corrections[:0]
-    marked = readings[["station", "phase", "used"]].assign(
-        rejected=readings["reason"] == Unused.LARGE_RESIDUAL.value,
-        residual_s=readings["residual_s"].where(readings["used"]),
-    )
-    phases = marked.groupby(["station", "phase"], observed=True).agg(
-        readings=("used", "size"),
-        used=("used", "sum"),
-        rejected=("rejected", "sum"),
-        median_s=("residual_s", "median"),
-        std_s=("residual_s", "std"),
-    )
-    unused = readings.loc[~readings["used"], ["station", "reason"]]
-    reasons = unused.groupby(["station", "reason"], observed=True).size().rename("readings")
+    sensor = ["station", "phase"]
+    tally = readings.groupby([*sensor, "reason"]).size().reset_index(name="readings")
+    tally["used"] = tally["readings"] * (tally["reason"] == "")
+    tally["rejected"] = tally["readings"] * (tally["reason"] == Unused.LARGE_RESIDUAL.value)
+    residuals_s = readings.loc[readings["used"], [*sensor, "residual_s"]].groupby(sensor)
+    spreads = residuals_s["residual_s"].agg(median_s="median", std_s="std")
+    phases = tally.groupby(sensor)[["readings", "used", "rejected"]].sum().join(spreads)
+    reasons = tally[tally["reason"] != ""].groupby(["station", "reason"])["readings"].sum()
     return {
         "phases": phases.reset_index(),
         "reasons": reasons.reset_index(),
@@ -91,9 +86,8 @@ def _tables(solution: Solution, zone: str) -> dict[str, pd.DataFrame]:
 
 def _write_residuals(site: StudySite, readings: pd.DataFrame) -> dict[str, dict[str, Any]]:
     """The data of each station's figures: all its residuals, or an even sample of many."""
-    known = np.flatnonzero(readings["residual_s"].notna())
-    groups = pd.Series(known).groupby(readings["station"].array[known], observed=True)
-    rows_of = {code: rows.to_numpy() for code, rows in groups if code in site.station_files}
+    groups = readings.groupby(readings["station"].where(readings["residual_s"].notna())).indices
+    rows_of = {code: rows for code, rows in groups.items() if code in site.station_files}
     samples = [rows[:: len(rows) // (RESIDUALS_SHOWN + 1) + 1] for rows in rows_of.values()]
     if not samples:
         return {}

@@ -5,14 +5,13 @@ python -m tests.benchmarks.locate [--events 100000] [--hypoinverse PATH]
 
 import argparse
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from tests.benchmarks.timing import timed
+from tests.benchmarks.timing import timed, timed_reprocess
 
 CALAVERAS = Path(__file__).resolve().parents[3] / "shared" / "calaveras"
 WEIGHT_CODES = {1.0: 0, 0.5: 1, 0.2: 2, 0.1: 3}
@@ -93,20 +92,14 @@ def main():
         folder, peer_rate = Path(name), np.nan
         if options.hypoinverse:
             peer_rate = time_hypoinverse(options.hypoinverse, readings, options.events, folder)
-        command = [
-            sys.executable,
-            "-m",
-            "reprocess",
-            "locate",
-            "--catalog-only",
-            "--out",
-            folder / "out",
-        ]
+        command = ["locate", "--catalog-only", "--out", folder / "out"]
         command += ["--stations", CALAVERAS / "stations.csv", "--model", CALAVERAS / "model.csv"]
-        timed([*command, CALAVERAS / "readings.csv"])  # so that the kernels are compiled
+        timed_reprocess(*command, CALAVERAS / "readings.csv")  # so that the kernels are compiled
         command.append(write_readings(readings, options.events, folder))
         for threads in (None,) if options.skip_one_core else (None, 1):
-            seconds, peak_gb = min(timed(command, threads=threads) for _ in range(options.runs))
+            seconds, peak_gb = min(
+                timed_reprocess(*command, threads=threads) for _ in range(options.runs)
+            )
             rate = options.events / seconds
             ratio = f"{rate / peer_rate:.1f} times HYPOINVERSE, " if options.hypoinverse else ""
             print(

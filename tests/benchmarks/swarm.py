@@ -12,7 +12,7 @@ import pandas as pd
 
 from reprocess.formats.csv_output import write_csv
 from tests import known_sources as known
-from tests.benchmarks.timing import timed
+from tests.benchmarks.timing import timed_reprocess
 
 
 def main(count=50_000):
@@ -27,10 +27,10 @@ def main(count=50_000):
         write_csv(readings.iloc[:, :4], folder / "readings.csv")
         write_csv(stations, folder / "stations.csv")
         (folder / "model.csv").write_text("top_km,vp_km_s,vs_km_s\n0,6.0,3.5\n")
-        command = [sys.executable, "-m", "reprocess", "locate", "readings.csv", "--out", "out"]
+        command = ["locate", "readings.csv", "--out", "out"]
         command += ["--stations", "stations.csv", "--model", "model.csv"]
         for options in ("--catalog-only", "--corrections source-specific --double-difference"):
-            seconds, peak_gb = timed([*command, *options.split()], cwd=folder)
+            seconds, peak_gb = timed_reprocess(*command, *options.split(), cwd=folder)
             catalog = pd.read_csv(folder / "out/catalog.csv")
             error_m = 1000 * known.misses(catalog.assign(time=sources.time), sources).relative_km
             print(f"{options}: {seconds:.1f} s, {peak_gb:.2f} GB, relative error {error_m:.0f} m")

@@ -8,7 +8,9 @@ import pandas as pd
 
 from reprocess.analysis.resolution import S_ERROR_RATIO, Data, expected_errors
 from reprocess.geodesy import distance_azimuth, to_local
+from reprocess.locate.fit import PHASES
 from reprocess.site.swarm.swarm import Swarm
+from reprocess.tables import numbers, places
 
 LEAST_STATIONS = 3
 NEAR_STATIONS = 6  # the map takes in so many
@@ -60,10 +62,8 @@ def _data(used: pd.DataFrame, swarm: Swarm) -> Data:
 
 def _reading_error_s(used: pd.DataFrame, swarm: Swarm) -> float:
     """The error of a P time that the fit assumed, to two figures."""
-    ratio = used.phase.astype("str").map(
-        {"P": 1, "S": S_ERROR_RATIO, "S-P": hypot(1, S_ERROR_RATIO)}
-    )
-    error_s = (used.reindex(columns=["sigma_s"]).sigma_s / ratio.astype(float)).median()
+    ratio = np.array([1, S_ERROR_RATIO, hypot(1, S_ERROR_RATIO), np.nan])
+    error_s = pd.Series(numbers(used, "sigma_s") / ratio[places(used.phase, PHASES)]).median()
     if error_s > 0:
         return float(f"{error_s:.2g}")
     return swarm.solution.settings.reading_error_s or READING_ERROR_S
@@ -81,11 +81,11 @@ def in_degrees(grid: pd.DataFrame, names: list[str]) -> dict[str, Any]:
     longitude = np.unwrap(grid.longitude.to_numpy().reshape(side, side)[side // 2], period=360)
     origin = middle.latitude, middle.longitude
     east, north = to_local(np.repeat(latitude, side), np.tile(longitude, side), origin)
-    places = (np.array([north, east]) / grid.east_km.max() + 1) * (side - 1) / 2
+    indices = (np.array([north, east]) / grid.east_km.max() + 1) * (side - 1) / 2
 
     def read_off(values: pd.Series) -> np.ndarray:
         logarithms = np.log10(values.clip(lower=1e-4).to_numpy(float)).reshape(side, side)
-        found = map_coordinates(logarithms, places, order=1, mode="nearest")
+        found = map_coordinates(logarithms, indices, order=1, mode="nearest")
         return found.reshape(side, side).round(3)
 
     columns = {name: read_off(grid[name]) for name in names}
