@@ -4,9 +4,7 @@ Numba's own cache does not notice a change in a kernel that another one calls, a
 file. This one is keyed by the source of all that a kernel uses, and checks what it loads.
 """
 
-import contextlib
 import hashlib
-import os
 import pickle
 import sys
 from collections.abc import Callable
@@ -22,13 +20,12 @@ from numba.core.compiler import Compiler, CompileResult
 from numba.core.runtime import rtsys
 from numba.core.types import unliteral
 
-from reprocess.resources import cache_folder
+from reprocess import cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered so that loops vectorise; NaN and infinity keep their meaning.
 _FAST_MATH = {"arcp", "contract", "nsz", "reassoc"}
-_CHECKSUM_BYTES = hashlib.sha256().digest_size
 _module_digests: dict[str, str] = {}
 
 
@@ -124,29 +121,15 @@ class _CheckedCache(NullCache):
     def __init__(self, name: str, digest: str) -> None:
         self.name, self.digest = name, digest
 
-    def _path(self, signature: Any, codegen: Any) -> Path:
-        key = (self.digest, str(signature), codegen.magic_tuple(), numba.__version__, sys.version)
-        stamp = hashlib.sha256(repr(key).encode()).hexdigest()[:24]
-        return cache_folder() / "kernels" / f"{self.name}-{stamp}"
+    def _entry(self, signature: Any, codegen: Any) -> Path:
+        machine = codegen.magic_tuple(), numba.__version__, sys.version
+        return cache.entry("kernels", self.name, self.digest, str(signature), machine)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        path = self._path(sig, target_context.codegen())
-        try:
-            stored = path.read_bytes()
-        except OSError:
-            return None
-        checksum, code = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
-        if hashlib.sha256(path.name.encode() + code).digest() != checksum:
+        if (code := cache.load(self._entry(sig, target_context.codegen()))) is None:
             return None
         rtsys.initialize(target_context)
         return CompileResult._rebuild(target_context, *pickle.loads(code))
 
     def save_overload(self, sig: Any, cres: Any) -> None:
-        path = self._path(sig, cres.codegen)
-        code = serialize.dumps(cres._reduce())
-        draft = path.with_suffix(f".{os.getpid()}")
-        # A read-only or full disk only costs the next run its compiling time.
-        with contextlib.suppress(OSError):
-            path.parent.mkdir(parents=True, exist_ok=True)
-            draft.write_bytes(hashlib.sha256(path.name.encode() + code).digest() + code)
-            draft.replace(path)
+        cache.store(self._entry(sig, cres.codegen), serialize.dumps(cres._reduce()))

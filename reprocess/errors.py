@@ -51,3 +51,10 @@ class InputError(ValueError):
 
 class InputWarning(UserWarning):
     """Input that was read, but that its owner should look at."""
+
+
+def refuse_newer(version: object, known: int, file: Path, line: int | None = None) -> None:
+    """Refuse a stored file whose format came after this software's."""
+    if isinstance(version, int) and version > known:
+        message = f"format {version} is newer than this reprocess reads ({known}); upgrade it"
+        raise InputError(message, file, line, "format")

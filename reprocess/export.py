@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, get_args
 
 import pandas as pd
 
-from reprocess import formats, results
+from reprocess import columns, formats
 from reprocess.atomic import replacing
 from reprocess.errors import InputError, InputWarning, Problem
 from reprocess.formats import (
@@ -63,7 +63,7 @@ FORMATS = {
 TABLES = [name for name, each in FORMATS.items() if each.render is None]
 _NEEDED = ["status", "time", "latitude", "longitude", "data_origin"]
 _NO_READINGS = empty(READINGS | {"used": "bool"})
-_NO_CORRECTIONS = empty(dict.fromkeys(results.STATION_CORRECTIONS, TEXT))
+_NO_CORRECTIONS = empty(dict.fromkeys(columns.STATION_CORRECTIONS, TEXT))
 
 
 def write(

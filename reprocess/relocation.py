@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from reprocess import results
+from reprocess import columns
 from reprocess.corrections import static
 from reprocess.errors import InputError
 from reprocess.locate.fit import Observations
@@ -101,8 +101,8 @@ def relocate(
 def _catalog_alone(roster: Roster, solved: Solved, settings: Settings) -> Solution:
     return Solution(
         catalog_table(roster, solved, settings),
-        pd.DataFrame(columns=list(results.READINGS)),
-        pd.DataFrame(columns=list(results.STATION_CORRECTIONS)),
+        pd.DataFrame(columns=list(columns.READINGS)),
+        pd.DataFrame(columns=list(columns.STATION_CORRECTIONS)),
         roster.stations,
         settings,
         depth_shift_km=solved.depth_shift_km,

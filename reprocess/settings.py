@@ -2,11 +2,11 @@
 
 import math
 from statistics import NormalDist
-from typing import Any, Literal
+from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, ValidationError
+from pydantic import Field, PositiveFloat
 
-from reprocess.errors import InputError, Problem
+from reprocess.validation import Checked
 
 Method = Literal[
     "robust", "least-squares", "hamada1983", "jma1961", "omori", "tripartite", "four-p"
@@ -17,10 +17,8 @@ INTERVAL_SCALE = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
 ELLIPSE_SCALE = math.sqrt(-2 * math.log(1 - CONFIDENCE))
 
 
-class Settings(BaseModel):
+class Settings(Checked):
     """Each key is described in the manual's page on the command line."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     method: Method = "robust"
     double_difference: bool = False
@@ -49,18 +47,3 @@ class Settings(BaseModel):
     # Magnitudes
     magnitude_rule: Literal["jma1983", "kanbayashi"] = "jma1983"
     magnitude_corrections: Literal["none", "table1", "estimate"] = "none"
-
-    @classmethod
-    def checked(cls, values: dict[str, Any]) -> "Settings":
-        """Settings from a user's values, or an `InputError` that names each bad key."""
-        try:
-            return cls(**values)
-        except ValidationError as error:
-            unknown = f"no such setting; the keys are {', '.join(cls.model_fields)}"
-            problems = {
-                str(fault["loc"][0]): unknown
-                if fault["type"] == "extra_forbidden"
-                else fault["msg"]
-                for fault in reversed(error.errors())
-            }
-            raise InputError([Problem(text, field=key) for key, text in problems.items()]) from None

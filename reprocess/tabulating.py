@@ -6,8 +6,9 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from reprocess import results, tables
+from reprocess import tables
 from reprocess.arrays import Floats, Integers, occurrences
+from reprocess.columns import CATALOG, CATALOG_OPTIONAL
 from reprocess.corrections import static
 from reprocess.geodesy import distance_azimuth
 from reprocess.locate.fit import labels
@@ -72,9 +73,7 @@ def catalog_table(roster: Roster, solved: Solved, settings: Settings) -> pd.Data
     passed_on = ~located & source[["latitude", "longitude"]].notna().all(axis=1).to_numpy()
     used = ours["n_used"].fillna(0)
 
-    columns = {
-        name: ours[name] for name in results.CATALOG | results.CATALOG_OPTIONAL if name in ours
-    }
+    columns = {name: ours[name] for name in CATALOG | CATALOG_OPTIONAL if name in ours}
     columns |= {name: _filled(ours[name], "") for name in _TEXT_COLUMNS if name in ours}
     columns |= {f"source_{name}": source[name] for name in SOURCE_COLUMNS}
     columns |= {
@@ -96,9 +95,7 @@ def catalog_table(roster: Roster, solved: Solved, settings: Settings) -> pd.Data
     if "omori_k" in events:
         columns["omori_k"] = columns.get("omori_k", events["omori_k"]).fillna(events["omori_k"])
     catalog = pd.DataFrame(columns, copy=False)
-    catalog = catalog[
-        [name for name in results.CATALOG | results.CATALOG_OPTIONAL if name in catalog]
-    ]
+    catalog = catalog[[name for name in CATALOG | CATALOG_OPTIONAL if name in catalog]]
     catalog = catalog.astype(
         {name: "Int64" if name == "n_links" else int for name in _COUNT_COLUMNS if name in catalog}
     )
@@ -207,9 +204,7 @@ def _reasons(screened: Screened, of_fit: pd.Series) -> pd.Categorical:
         [str(n) for n in names if n not in screened.reason.categories]
     )
     codes = reason.codes.copy()
-    codes[screened.observations.row] = reason.categories.get_indexer(names.astype(tables.TEXT))[
-        code
-    ]
+    codes[screened.observations.row] = tables.places(names, reason.categories)[code]
     return labels(codes, list(reason.categories)).remove_unused_categories()
 
 

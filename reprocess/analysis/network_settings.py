@@ -3,16 +3,13 @@
 from typing import Any, Literal, Self
 
 from pydantic import (
-    BaseModel,
-    ConfigDict,
     Field,
     PositiveFloat,
-    ValidationError,
     field_validator,
     model_validator,
 )
 
-from reprocess.errors import InputError, Problem
+from reprocess.validation import Checked
 
 Quartet = tuple[str, str, str, str]
 Quantity = Literal[
@@ -25,11 +22,7 @@ Quantity = Literal[
 VELOCITY_STEP_KM_S = 0.2
 
 
-class _Frozen(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-
-class PublishedAccuracy(_Frozen):
+class PublishedAccuracy(Checked):
     """A paper's figure, from `low` to `high`, for the build to set its own beside."""
 
     quantity: Quantity
@@ -39,7 +32,7 @@ class PublishedAccuracy(_Frozen):
     quartet: Quartet | None = None  # None is the first four stations to be reached
 
 
-class NetworkSettings(_Frozen):
+class NetworkSettings(Checked):
     """The defaults are Tsukuda and Nakao's. What is None is chosen to suit the network."""
 
     latitude: float | None = Field(default=None, ge=-90, le=90)
@@ -64,18 +57,3 @@ class NetworkSettings(_Frozen):
         if (self.latitude is None) != (self.longitude is None):
             raise ValueError("give both latitude and longitude, or neither")
         return self
-
-    @classmethod
-    def checked(cls, **values: Any) -> Self:
-        """Settings from a user's values, or an `InputError` that names each bad one."""
-        try:
-            return cls(**values)
-        except ValidationError as error:
-            raise InputError(
-                Problem(fault["msg"].removeprefix("Value error, "), field=_key(fault))
-                for fault in error.errors()
-            ) from None
-
-
-def _key(fault: Any) -> str | None:
-    return str(fault["loc"][0]) if fault["loc"] else None

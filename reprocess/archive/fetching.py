@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 from reprocess.archive import record
 from reprocess.archive.sources import Download, Source, downloads
 from reprocess.atomic import remove_leftovers, replacing
+from reprocess.checksums import sha256
 from reprocess.progress import track
 
 TIMEOUT_S = 120.0
@@ -48,9 +49,7 @@ def _lacking(wanted: list[Download], folder: Path, refresh: bool) -> list[Downlo
 
     def is_sound(path: Path) -> bool:
         entry = entries.get(path.name)
-        return path.is_file() and (
-            record.checksum(path) == entry.sha256 if entry else is_data(path)
-        )
+        return path.is_file() and (sha256(path) == entry.sha256 if entry else is_data(path))
 
     return [item for item in wanted if refresh or not is_sound(folder / item.name)]
 

@@ -1,6 +1,5 @@
 """The archive's record of where each file came from, when, and with what checksum."""
 
-import hashlib
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Literal
@@ -8,7 +7,8 @@ from typing import Literal
 from pydantic import BaseModel, ValidationError
 
 from reprocess.atomic import replacing
-from reprocess.errors import InputError
+from reprocess.checksums import sha256
+from reprocess.errors import InputError, refuse_newer
 
 RECORD_FILE = "archive.json"
 FORMAT = 1
@@ -32,12 +32,6 @@ class _Record(BaseModel):
     files: dict[str, Entry] = {}
 
 
-def checksum(path: Path) -> str:
-    """The file's SHA-256, in hexadecimal."""
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
 def entries(folder: Path) -> dict[str, Entry]:
     """The record, by file name. An archive that was filled by hand has none."""
     path = folder / RECORD_FILE
@@ -45,9 +39,7 @@ def entries(folder: Path) -> dict[str, Entry]:
         return {}
     data = path.read_bytes()
     try:
-        if (version := _Versioned.model_validate_json(data).format) > FORMAT:
-            message = f"format {version} is newer than this reprocess reads ({FORMAT}); upgrade it"
-            raise InputError(message, path, field="format")
+        refuse_newer(_Versioned.model_validate_json(data).format, FORMAT, path)
         return _Record.model_validate_json(data).files
     except ValidationError:
         raise InputError(
@@ -58,7 +50,7 @@ def entries(folder: Path) -> dict[str, Entry]:
 def add(folder: Path, name: str, url: str, content: Path) -> None:
     """Put on record that `content` has just been downloaded, to be kept as `name`."""
     now = datetime.now(UTC).replace(microsecond=0)
-    entry = Entry(url=url, downloaded=now, bytes=content.stat().st_size, sha256=checksum(content))
+    entry = Entry(url=url, downloaded=now, bytes=content.stat().st_size, sha256=sha256(content))
     record = _Record(files=dict(sorted((entries(folder) | {name: entry}).items())))
     with replacing(folder / RECORD_FILE, durable=True) as partial:
         partial.write_text(record.model_dump_json(indent=2) + "\n", encoding="utf-8")

@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import Self
 from urllib.parse import urlencode
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
+
+from reprocess.validation import Checked
 
 _BASES = {
     "REPROCESS_JMA_URL": "https://www.data.jma.go.jp/eqev/data/bulletin/",
@@ -24,10 +26,8 @@ _JMA_FILES = {
 }
 
 
-class IscSelection(BaseModel):
+class IscSelection(Checked):
     """The ISC's events inside a box of degrees, from the day `start` to the day `end`, in UTC."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid")
 
     south: float = Field(ge=-90, le=90)
     north: float = Field(ge=-90, le=90)
@@ -43,10 +43,8 @@ class IscSelection(BaseModel):
         return self
 
 
-class Source(BaseModel):
+class Source(Checked):
     """JMA's files by name, or the ISC's arrivals (with their stations' positions), or both."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid")
 
     jma: tuple[str, ...] = ()
     isc: IscSelection | None = None

@@ -47,13 +47,15 @@ def network(
     from reprocess.site.swarm.network_page import write_network_page
 
     settings = NetworkSettings.checked(
-        latitude=latitude,
-        longitude=longitude,
-        spacing_km=spacing_km,
-        depth_km=depth_km,
-        vp_km_s=vp_km_s,
-        reading_error_s=reading_error_s,
-        quartets=[text.split(",") for text in quartets or ()],
+        {
+            "latitude": latitude,
+            "longitude": longitude,
+            "spacing_km": spacing_km,
+            "depth_km": depth_km,
+            "vp_km_s": vp_km_s,
+            "reading_error_s": reading_error_s,
+            "quartets": [text.split(",") for text in quartets or ()],
+        }
     )
     if stations.resolve().parent == out.resolve():
         raise InputError("the results could overwrite it; give another folder as --out", stations)

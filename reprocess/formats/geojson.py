@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import orjson
 import pandas as pd
 
-from reprocess.formats.writing.events import Caption, is_simulated, placed_events
+from reprocess.formats.writing.events import Caption, placed_events
 from reprocess.formats.writing.text import (
     series,
     time_cells,
@@ -24,7 +24,7 @@ def render(solution: Solution, caption: Caption) -> Iterator[str]:
         "type": "FeatureCollection",
         "title": caption.title,
         "credit": caption.credit,
-        "data_origin": "simulated" if is_simulated(solution) else "observed",
+        "data_origin": "simulated" if solution.simulated else "observed",
     }
     yield _json({key: text for key, text in about.items() if text})[:-1] + ',"features":['
     events = placed_events(solution)

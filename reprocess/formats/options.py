@@ -1,15 +1,15 @@
 """What a file may leave unsaid, and its owner has to declare."""
 
 import codecs
-from typing import Any, Literal, Self
+from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
+from pydantic import Field, ValidationError, field_validator
 
-from reprocess.errors import InputError, Problem
 from reprocess.formats import frames
+from reprocess.validation import Checked
 
 
-class ReadOptions(BaseModel):
+class ReadOptions(Checked):
     """Settings for reading files. What a file states itself, such as a time's zone, wins.
 
     Attributes
@@ -25,16 +25,14 @@ class ReadOptions(BaseModel):
     columns : A table's own headers, each with the column that it is to be read as.
     """
 
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
     format: str | None = None
     datum: frames.Datum | None = None
     time_zone: str | None = None
     century: int | frames.Era | None = None
     date_order: Literal["ymd", "dmy", "mdy"] | None = None
     encoding: str | None = None
-    aliases: dict[str, str] = {}
-    columns: dict[str, str] = {}
+    aliases: dict[str, str] = Field(default={})
+    columns: dict[str, str] = Field(default={})
 
     @field_validator("format", "datum", "century", "date_order", mode="before")
     @classmethod
@@ -69,17 +67,6 @@ class ReadOptions(BaseModel):
         except LookupError:
             raise ValueError(f"no text encoding is called {name!r}") from None
         return name
-
-    @classmethod
-    def checked(cls, values: dict[str, Any]) -> Self:
-        """Options from a user's values, or an `InputError` that names each bad key."""
-        try:
-            return cls(**values)
-        except ValidationError as error:
-            raise InputError(
-                Problem(fault["msg"].removeprefix("Value error, "), field=str(fault["loc"][0]))
-                for fault in error.errors()
-            ) from None
 
 
 def how_to_set(key: str, *examples: str) -> str:

@@ -16,7 +16,6 @@ from reprocess.formats.writing.events import (
     authors,
     has_our_magnitude,
     in_blocks,
-    is_simulated,
     must_fit,
 )
 from reprocess.formats.writing.text import (
@@ -64,7 +63,7 @@ def event_documents(solution: Solution, caption: Caption) -> Iterator[tuple[str,
 
 def _start(solution: Solution, caption: Caption) -> str:
     title = f"<description>{escaped(caption.title)}</description>" if caption.title else ""
-    notes = _comment(_SIMULATED if is_simulated(solution) else "") + _comment(caption.credit)
+    notes = _comment(_SIMULATED if solution.simulated else "") + _comment(caption.credit)
     return (
         '<?xml version="1.0" encoding="UTF-8"?>\n'
         '<q:quakeml xmlns="http://quakeml.org/xmlns/bed/1.2"'

@@ -1,7 +1,6 @@
 """Sort readings by event, and set aside those that no method could use."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,22 +8,23 @@ from numpy.typing import NDArray
 
 from reprocess import tables
 from reprocess.arrays import Floats, Integers, Mask
-from reprocess.compiled import inner, kernel
 from reprocess.errors import InputError, Problem
 from reprocess.formats.limits import MAX_READINGS_PER_EVENT
-from reprocess.locate.fit import PHASES, S_MINUS_P, Observations, P, S, labels
+from reprocess.locate.fit import PHASES, S_MINUS_P, Observations, labels
 from reprocess.locate.rounding import infer_resolution_s
+from reprocess.locate.sorting import (
+    NAT,
+    NEVER,
+    REASONS,
+    Rows,
+    choose_epochs,
+    seconds_after,
+    sort_by_event,
+)
 from reprocess.reasons import Unused
 from reprocess.traveltime.lookup import MAX_DEPTH_KM, MIN_DEPTH_KM
 
-_REASONS = ("", *Unused)
-_NO_TIME = _REASONS.index(Unused.NO_TIME)
-_UNKNOWN_STATION = _REASONS.index(Unused.UNKNOWN_STATION)
-_STATION_CLOSED = _REASONS.index(Unused.STATION_CLOSED)
-_DUPLICATE = _REASONS.index(Unused.DUPLICATE)
-_S_BEFORE_P = _REASONS.index(Unused.S_BEFORE_P)
-_NAT, _NEVER = np.iinfo(np.int64).min, np.iinfo(np.int64).max
-_MINUTE_US = 60_000_000
+_NO_TIME = REASONS.index(Unused.NO_TIME)
 
 
 @dataclass(frozen=True)
@@ -45,14 +45,6 @@ class Screened:
         return values[self.station[rows]]
 
 
-class _Rows(NamedTuple):
-    event: NDArray[np.int32]
-    station: NDArray[np.int32]
-    phase: NDArray[np.int8]
-    time_us: NDArray[np.int64]
-    reason: NDArray[np.int16]
-
-
 def screen(
     readings: pd.DataFrame, stations: pd.DataFrame, events: pd.DataFrame | None = None
 ) -> Screened:
@@ -67,17 +59,13 @@ def screen(
     reason, reasons = _plain_reasons(readings, phase)
     placed, station = _match_stations(readings, stations, time_us, reason)
 
-    rows = _Rows(event, station, phase, time_us, reason)
-    first, row, reference_us = _sort(rows, len(events), len(placed))
+    rows = Rows(event, station, phase, time_us, reason)
+    first, row, reference_us = sort_by_event(rows, len(events), len(placed))
     _check_counts(events, np.diff(first))
-    events["reference_time"] = (
-        pd.Series(reference_us.view("datetime64[us]"))
-        .astype("datetime64[us]")
-        .dt.tz_localize("UTC")
-    )
+    events["reference_time"] = pd.Series(reference_us.view("datetime64[us]")).dt.tz_localize("UTC")
     # Most files are in order and wholly usable, and then need no second copy.
     taken = slice(None) if len(row) == len(readings) and _is_rising(row) else row
-    seconds = _seconds(first, row, time_us, reference_us)
+    seconds = seconds_after(first, row, time_us, reference_us)
     if (is_interval := phase[taken] == S_MINUS_P).any():
         seconds[is_interval] = readings["interval_s"].to_numpy()[row[is_interval]]
     onset, onsets = _onsets(readings, name, [onset for _, onset in split])
@@ -156,10 +144,10 @@ def _plain_reasons(
     readings: pd.DataFrame, phase: NDArray[np.int8]
 ) -> tuple[NDArray[np.int16], tuple[str, ...]]:
     """The reasons that a row gives by itself, as codes; a later one here overrides an earlier."""
-    reason, reasons = np.zeros(len(readings), np.int16), list(_REASONS)
+    reason, reasons = np.zeros(len(readings), np.int16), list(REASONS)
 
     def flag(where: Mask | pd.Series, why: Unused) -> None:
-        reason[np.asarray(where)] = _REASONS.index(why)
+        reason[np.asarray(where)] = REASONS.index(why)
 
     if "weight" in readings:
         flag(readings["weight"].to_numpy() <= 0, Unused.ZERO_WEIGHT)
@@ -175,7 +163,7 @@ def _plain_reasons(
         flag(no_datum & readings["amplitude"].notna(), Unused.AMPLITUDE_ONLY)
     if "reason" in readings:
         code, given = _codes(readings["reason"])
-        reasons += [text for text in given if text not in _REASONS]
+        reasons += [text for text in given if text not in REASONS]
         own = np.array([reasons.index(text) for text in given], np.int16)[code]
         np.copyto(reason, own, where=own > 0)
     return reason, tuple(reasons)
@@ -200,16 +188,16 @@ def _match_stations(
     _check_stations(placed, placed.duplicated(epoch))
 
     start_us, end_us = (
-        _microseconds(placed[name]).copy() if name in placed else np.full(len(placed), _NAT)
+        _microseconds(placed[name]).copy() if name in placed else np.full(len(placed), NAT)
         for name in ("start", "end")
     )
-    end_us[end_us == _NAT] = _NEVER
+    end_us[end_us == NAT] = NEVER
     sorted_names = placed["station"].to_numpy(object)
     spans = np.array(
         [np.searchsorted(sorted_names, names.to_numpy(object), side) for side in ("left", "right")]
     )
     station = code.astype(np.int32)
-    _choose_epochs(station, time_us, spans, start_us, end_us, reason)
+    choose_epochs(station, time_us, spans, start_us, end_us, reason)
     return placed, station
 
 
@@ -244,110 +232,5 @@ def _onsets(
     code, given = _codes(readings["onset"]) if "onset" in readings else (np.zeros_like(name), [""])
     onsets = pd.Index(sorted({"", *named_onsets, *given}))
     own = onsets.get_indexer(given).astype(np.int32)[code]
-    return np.where(own > 0, own, onsets.get_indexer(named_onsets).astype(np.int32)[name]), tuple(
-        onsets
-    )
-
-
-@kernel
-def _choose_epochs(
-    station: NDArray[np.int32],
-    time_us: NDArray[np.int64],
-    spans: NDArray[np.int64],
-    start_us: NDArray[np.int64],
-    end_us: NDArray[np.int64],
-    reason: NDArray[np.int16],
-) -> None:
-    """Replace each name's code by the row of the latest position that was open at the time."""
-    for i in range(len(station)):
-        low, high = spans[0, station[i]], spans[1, station[i]]
-        station[i] = -1
-        for epoch in range(low, high):
-            if time_us[i] == _NAT or start_us[epoch] <= time_us[i] < end_us[epoch]:
-                station[i] = epoch
-        if station[i] < 0 and reason[i] == 0:
-            reason[i] = _UNKNOWN_STATION if low == high else _STATION_CLOSED
-
-
-def _sort(
-    rows: _Rows, event_count: int, station_count: int
-) -> tuple[Integers, Integers, NDArray[np.int64]]:
-    first, order = np.zeros(event_count + 2, np.int64), np.empty(len(rows.event), np.int32)
-    reference_us = np.full(event_count, _NAT)
-    _sort_and_flag(rows, first, order, np.full((station_count, len(PHASES)), -1), reference_us)
-    return first[:-1], order[: first[-2]], reference_us
-
-
-@inner
-def _flag_clashes(rows: _Rows, order: Integers, begin: int, end: int, holder: Integers) -> None:
-    """Of two readings of a station's phase the earlier is kept. S cannot come before P."""
-    for k in range(begin, end):
-        i = order[k]
-        if rows.reason[i] == 0:
-            rival = holder[rows.station[i], rows.phase[i]]
-            if rival >= 0 and rows.event[rival] == rows.event[i]:
-                if rows.phase[i] == S_MINUS_P or rows.time_us[i] >= rows.time_us[rival]:
-                    rows.reason[i] = _DUPLICATE
-                    continue
-                rows.reason[rival] = _DUPLICATE
-            holder[rows.station[i], rows.phase[i]] = i
-    for k in range(begin, end):
-        i = order[k]
-        if rows.reason[i] == 0 and rows.phase[i] == S:
-            p = holder[rows.station[i], P]
-            if p >= 0 and rows.event[p] == rows.event[i] and rows.time_us[i] < rows.time_us[p]:
-                rows.reason[i] = _S_BEFORE_P
-
-
-@kernel
-def _sort_and_flag(
-    rows: _Rows, first: Integers, order: Integers, holder: Integers, reference_us: NDArray[np.int64]
-) -> None:
-    """A counting sort by event; then, event by event, only the usable rows stay in `order`."""
-    for event in rows.event:
-        first[event + 2] += 1
-    for event in range(2, len(first)):
-        first[event] += first[event - 1]
-    for i, event in enumerate(rows.event):
-        order[first[event + 1]] = i
-        first[event + 1] += 1
-
-    begin = kept = 0
-    for event in range(len(reference_us)):
-        end = first[event + 1]
-        _flag_clashes(rows, order, begin, end, holder)
-        any_us = arrival_us = _NEVER
-        for k in range(begin, end):
-            i = order[k]
-            if rows.time_us[i] != _NAT:
-                any_us = min(any_us, rows.time_us[i])
-            if rows.reason[i] == 0:
-                order[kept] = i
-                kept += 1
-                if rows.phase[i] != S_MINUS_P:
-                    arrival_us = min(arrival_us, rows.time_us[i])
-        earliest_us = arrival_us if arrival_us != _NEVER else any_us
-        if earliest_us != _NEVER:
-            reference_us[event] = earliest_us - earliest_us % _MINUTE_US
-        begin, first[event + 1] = end, kept
-
-
-def _seconds(
-    first: Integers, row: Integers, time_us: NDArray[np.int64], reference_us: NDArray[np.int64]
-) -> Floats:
-    seconds = np.empty(len(row))
-    _fill_seconds(first, row, time_us, reference_us, seconds)
-    return seconds
-
-
-@kernel
-def _fill_seconds(
-    first: Integers,
-    row: Integers,
-    time_us: NDArray[np.int64],
-    reference_us: NDArray[np.int64],
-    seconds: Floats,
-) -> None:
-    for event in range(len(reference_us)):
-        for k in range(first[event], first[event + 1]):
-            seconds[k] = (time_us[row[k]] - reference_us[event]) * 1e-6
+    named = onsets.get_indexer(named_onsets).astype(np.int32)[name]
+    return np.where(own > 0, own, named), tuple(onsets)

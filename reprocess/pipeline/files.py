@@ -38,11 +38,9 @@ def fetch_command(study: Study, archive: Path) -> str:
 def own_files(study: Study) -> list[Path]:
     """Every file outside the archive that the study names, folders opened."""
     plans = study.solutions.values()
-    models = [study.model, *(plan.model for plan in plans)]
-    models += [study.simulation.model] if study.simulation else []
     named = [
         *(item.path for item in study.all_inputs),
-        *(Path(model) for model in models if model and model not in BUILT_IN_MODELS),
+        *(Path(model) for model in study.model_sources if model not in BUILT_IN_MODELS),
         *(plan.corrections_file for plan in plans),
         *(counts.path for counts in study.counts),
         *study.geojson,

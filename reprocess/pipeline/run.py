@@ -10,8 +10,8 @@ from reprocess.analysis.network import NetworkReport, assess
 from reprocess.errors import InputError
 from reprocess.models import JMA2001, Model
 from reprocess.pipeline import attachments, files
-from reprocess.pipeline.checksums import input_files
 from reprocess.pipeline.inputs import load_inputs
+from reprocess.pipeline.provenance import input_files
 from reprocess.pipeline.selection import reasons_of
 from reprocess.progress import track
 from reprocess.reasons import Unused

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from reprocess.checksums import sha256
 from reprocess.geodesy import distance_azimuth
-from reprocess.pipeline.checksums import sha256, software
+from reprocess.pipeline.provenance import software
 from reprocess.release.record import Release
 from reprocess.study import STUDY_FILE, StudyResult
 from reprocess.tables import among

@@ -1,7 +1,6 @@
 """A release on disk: reading it back, and checking that it is as it was written."""
 
 import datetime
-import hashlib
 import re
 from pathlib import Path
 from typing import Any, Literal
@@ -10,7 +9,8 @@ import orjson
 import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from reprocess.errors import InputError, Problem
+from reprocess.checksums import sha256
+from reprocess.errors import InputError, Problem, refuse_newer
 from reprocess.release.stored_tables import Kind, read_table
 from reprocess.results import Solution
 from reprocess.settings import Settings
@@ -86,7 +86,7 @@ def version_folders(study: Study) -> dict[int, Path]:
 def read_release(folder: Path) -> Release:
     """The release in `folder`. Its tables are read, and checked, when they are asked for."""
     path = folder / RECORD_FILE
-    _refuse_newer(path)
+    _check_format(path)
     try:
         values = orjson.loads(_checked_bytes(folder, RECORD_FILE))
         release = Release(**values, folder=folder)
@@ -119,15 +119,13 @@ def verify_releases(study: Study) -> list[Problem]:
     return problems
 
 
-def _refuse_newer(path: Path) -> None:
+def _check_format(path: Path) -> None:
     """Before the checksums, which a later format may keep in another way."""
     try:
         version = orjson.loads(path.read_bytes())["format"]
     except (OSError, ValueError, KeyError, TypeError):
         return
-    if isinstance(version, int) and version > FORMAT:
-        message = f"format {version} is newer than this reprocess reads ({FORMAT}); upgrade it"
-        raise InputError(message, path, field="format")
+    refuse_newer(version, FORMAT, path)
 
 
 def _checksums(folder: Path) -> dict[str, str]:
@@ -142,7 +140,7 @@ def _checksums(folder: Path) -> dict[str, str]:
 
 def _checked_bytes(folder: Path, name: str) -> bytes:
     data = _bytes(folder / name)
-    if hashlib.sha256(data).hexdigest() != _checksums(folder).get(name):
+    if sha256(data) != _checksums(folder).get(name):
         raise InputError(
             f"does not match its checksum in {CHECKSUM_FILE}; {_ADVICE}", folder / name
         )

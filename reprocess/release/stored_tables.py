@@ -8,11 +8,9 @@ from pyarrow import csv
 
 from reprocess.formats.csv_output import unescaped
 from reprocess.results import Solution
-from reprocess.solution_folder import published
+from reprocess.solution_folder import ALWAYS_WRITTEN, WRITTEN_IF_ANY, published
 
 Kind = Literal["text", "number", "integer", "boolean", "time"]
-ALWAYS_STORED = ("catalog", "readings", "station_corrections", "stations")
-STORED_UNLESS_EMPTY = ("station_magnitudes", "faults")
 _TYPES = {
     "text": pa.string(),
     "number": pa.float64(),
@@ -31,8 +29,8 @@ _KINDS: dict[str, Kind] = {
 
 def tables_of(solution: Solution) -> dict[str, pd.DataFrame]:
     """The tables that a release of `solution` holds, by name."""
-    further = [name for name in STORED_UNLESS_EMPTY if len(getattr(solution, name))]
-    return {name: published(solution, name) for name in (*ALWAYS_STORED, *further)}
+    further = [name for name in WRITTEN_IF_ANY if len(getattr(solution, name))]
+    return {name: published(solution, name) for name in (*ALWAYS_WRITTEN, *further)}
 
 
 def kinds_of(table: pd.DataFrame) -> dict[str, Kind]:

@@ -1,7 +1,6 @@
 """Write a release whole, once."""
 
 import contextlib
-import hashlib
 import os
 import shutil
 import time
@@ -10,9 +9,10 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from reprocess.atomic import PARTIAL_SUFFIX
+from reprocess.checksums import sha256
 from reprocess.errors import InputError
 from reprocess.formats.csv_output import csv_bytes
-from reprocess.pipeline.checksums import software
+from reprocess.pipeline.provenance import software
 from reprocess.release.record import CHECKSUM_FILE, RECORD_FILE, Release, list_releases
 from reprocess.release.stored_tables import kinds_of, tables_of
 from reprocess.results import Solution
@@ -71,7 +71,7 @@ def _record(
         solution_name=study.preferred,
         settings=solution.settings.model_dump(),
         depth_shift_km=solution.depth_shift_km,
-        settings_sha256=_sha256(settings),
+        settings_sha256=sha256(settings),
         inputs=result.files,
         software=software(),
         columns={name: kinds_of(table) for name, table in tables_of(solution).items()},
@@ -85,16 +85,12 @@ def _table_files(solution: Solution) -> dict[str, bytes]:
 
 def _holds(release: Release, tables: dict[str, bytes]) -> bool:
     stored = {name: value for name, value in release.checksums().items() if name.endswith(".csv")}
-    return stored == {name: _sha256(data) for name, data in tables.items()}
-
-
-def _sha256(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()
+    return stored == {name: sha256(data) for name, data in tables.items()}
 
 
 def _publish(folder: Path, files: dict[str, bytes]) -> bool:
     """Make `folder` appear with all its files in one step. False if another run made it first."""
-    sums = "".join(f"{_sha256(data)}  {name}\n" for name, data in sorted(files.items()))
+    sums = "".join(f"{sha256(data)}  {name}\n" for name, data in sorted(files.items()))
     # Git would otherwise change the line ends on Windows, and with them the checksums.
     files = files | {CHECKSUM_FILE: sums.encode(), ".gitattributes": b"* -text\n"}
     _clear_abandoned(folder.parent)

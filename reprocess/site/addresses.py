@@ -1,8 +1,9 @@
 """Where each page and file of the site is. Readers cite these, so they never change."""
 
-import hashlib
 import re
 from collections.abc import Iterable
+
+from reprocess.checksums import sha256
 
 LANGUAGES = ("en", "ja")
 
@@ -24,7 +25,7 @@ def file_names(names: Iterable[str]) -> dict[str, str]:
             taken.add(name.lower())
         else:
             stem = "-".join(re.findall(r"[A-Za-z0-9]+", name))[:40] or "id"
-            digest = hashlib.sha256(name.encode(errors="surrogatepass")).hexdigest()
+            digest = sha256(name.encode(errors="surrogatepass"))
             files[name] = f"{stem}~{digest[:16]}"
     return files
 

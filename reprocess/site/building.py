@@ -1,6 +1,5 @@
 """Build a site from studies, redoing only the parts that could have changed."""
 
-import hashlib
 import traceback
 import uuid
 import warnings
@@ -16,9 +15,10 @@ from urllib.parse import quote, urlsplit
 import jinja2
 
 from reprocess import parallel, pipeline
+from reprocess.checksums import digest, sha256
 from reprocess.errors import InputError, InputWarning, Problem
-from reprocess.pipeline.checksums import sha256, software
 from reprocess.pipeline.files import archive_files, own_files
+from reprocess.pipeline.provenance import software
 from reprocess.resources import archive_folder, bundled
 from reprocess.site import frame, overview
 from reprocess.site.coast import shores
@@ -125,11 +125,11 @@ def _look(title: str, url: str, templates: str | Path | None) -> frame.Look:
 def _assemble(site: Staging, studies: list[Study], archive: Path, look: frame.Look) -> None:
     sources = (*template_folders(look.templates), bundled("mkdocs.yml"))
     versions = software(), [version(name) for name in _PAGE_LIBRARIES]
-    design = _fingerprint(look.title, look.url, versions, [_contents(path) for path in sources])
-    common = _fingerprint(design, _contents(archive / REGIONS_FILE))
+    design = digest(look.title, look.url, versions, [_contents(path) for path in sources])
+    common = digest(design, _contents(archive / REGIONS_FILE))
     fingerprints = {study.name: common + pipeline.fingerprint(study, archive) for study in studies}
     stale = [study for study in studies if not site.keep(study.name, fingerprints[study.name])]
-    frame_fingerprint = _fingerprint(design, _contents(bundled("docs")))
+    frame_fingerprint = digest(design, _contents(bundled("docs")))
     pages = _framed_pages(site, look, frame_fingerprint, warm_up=len(stale) > 1)
     for study, (summary, files, notes) in zip(
         stale, _write_studies(pages, stale, archive), strict=True
@@ -142,7 +142,7 @@ def _assemble(site: Staging, studies: list[Study], archive: Path, look: frame.Lo
             fingerprint = uuid.uuid4().hex  # edited during the run, so never to be kept
         site.add(study.name, fingerprint, files, summary)
     parts = [site.parts[study.name] for study in studies]
-    fingerprint = _fingerprint([part.fingerprint for part in parts])
+    fingerprint = digest([part.fingerprint for part in parts])
     if not site.keep("(overview)", fingerprint):
         overview.write(pages, [part.summary for part in parts])
         site.add("(overview)", fingerprint, pages.take_written())
@@ -194,10 +194,6 @@ def _contents(path: Path) -> list[tuple[str, str]]:
     """The name and checksum of a file, or of each file in a folder."""
     files = sorted(file for file in (path, *path.rglob("*")) if file.is_file())
     return [(file.relative_to(path).as_posix(), sha256(file)) for file in files]
-
-
-def _fingerprint(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 
 @contextmanager

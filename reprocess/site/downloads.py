@@ -11,54 +11,16 @@ from typing import Any
 import orjson
 import pandas as pd
 
-from reprocess import export, results
+from reprocess import columns, export
+from reprocess.checksums import sha256
 from reprocess.errors import InputError, InputWarning
 from reprocess.formats.csv_output import write_csv
-from reprocess.pipeline.checksums import sha256
 from reprocess.results import Solution
 from reprocess.site.citations import Work
 from reprocess.site.context import StudySite
 from reprocess.site.editions import Edition
+from reprocess.solution_folder import published
 
-_STATIONS = {
-    "station": "Station code",
-    "name": "The station's name",
-    "latitude": "Degrees north, WGS84",
-    "longitude": "Degrees east, WGS84",
-    "elevation_m": "Height above sea level",
-    "start": "When the station began at this position, UTC",
-    "end": "When it left, UTC",
-}
-_STATION_MAGNITUDES = {
-    **{name: results.READINGS[name] for name in ("event_id", "station", "distance_km")},
-    **{name: results.READINGS_OPTIONAL[name] for name in ("instrument", "amplitude", "period_s")},
-    "formula": "The magnitude formula",
-    "correction": "Station correction, taken off the magnitude",
-    "magnitude": "This station's magnitude",
-    "used": "true or false",
-    "reason": "Why the value was not used",
-}
-_FAULTS = {
-    "kind": "clock, minute slip, phase swap or station position",
-    "station": "Station code",
-    "event_id": "The event's id; empty where the fault spans events",
-    "start": "The first reading at fault, UTC",
-    "end": "The last reading at fault, UTC",
-    "offset_s": "How late the readings are",
-    "offset_km": "How far the station seems to be from its given position",
-    "azimuth_deg": "In which direction, clockwise from north",
-    "count": "Readings at fault",
-    "repaired": "true or false",
-}
-# Each table's columns, as the downloads page and the descriptor give them.
-COLUMNS = {
-    "catalog.csv": results.CATALOG | results.CATALOG_OPTIONAL,
-    "readings.csv": results.READINGS | results.READINGS_OPTIONAL,
-    "station_corrections.csv": results.STATION_CORRECTIONS,
-    "stations.csv": _STATIONS,
-    "station_magnitudes.csv": _STATION_MAGNITUDES,
-    "faults.csv": _FAULTS,
-}
 PASSED_ON = "Passed on from the study's input"
 _TYPES = {"f": "number", "i": "integer", "u": "integer", "b": "boolean", "M": "datetime"}
 _ZIP_LEVEL = 3  # twice as quick as the usual 6, and little larger
@@ -84,7 +46,6 @@ def write(site: StudySite, edition: Edition, work: Work) -> list[Download]:
     (folder / "solutions").mkdir(parents=True, exist_ok=True)
     files = [_export(site, edition.solution, name, folder) for name in export.FORMATS]
     for download, table in _further_tables(site, edition.solution):
-        table = table.assign(data_origin="simulated") if site.study.simulated else table
         write_csv(table, folder / download.name)
         download.fields = _fields(table, download.name)
         files.append(download)
@@ -108,17 +69,17 @@ def _export(site: StudySite, solution: Solution, name: str, folder: Path) -> Dow
     except InputError as error:
         download.problem = error.problems[0].message
     if kind.render is None:
-        header = pd.read_csv(path, nrows=0).columns  # `export` may add a column
-        table = getattr(solution, path.stem)[:0]
-        added = dict.fromkeys(header[len(table.columns) :], "")
-        download.fields = _fields(table.assign(**added), kind.file_name)
+        download.fields = _fields(published(solution, path.stem), kind.file_name)
     return download
 
 
 def _further_tables(site: StudySite, solution: Solution) -> list[tuple[Download, pd.DataFrame]]:
     tables = [
-        (Download("station_magnitudes.csv", "Station magnitudes"), solution.station_magnitudes),
-        (Download("faults.csv", "Faults found in the readings"), solution.faults),
+        (
+            Download("station_magnitudes.csv", "Station magnitudes"),
+            published(solution, "station_magnitudes"),
+        ),
+        (Download("faults.csv", "Faults found in the readings"), published(solution, "faults")),
     ]
     tables += [
         (
@@ -129,14 +90,19 @@ def _further_tables(site: StudySite, solution: Solution) -> list[tuple[Download,
         if other is not solution
     ]
     if site.study.simulated and site.result.reference is not None:
-        tables.append((Download("truth.csv", "The true sources"), site.result.reference))
+        tables.append(
+            (
+                Download("truth.csv", "The true sources"),
+                site.result.reference.assign(data_origin="simulated"),
+            )
+        )
     return [(download, table) for download, table in tables if len(table)]
 
 
 def _fields(table: pd.DataFrame, file_name: str) -> list[dict[str, str]]:
     """A Table Schema's fields."""
-    described = {"data_origin": results.CATALOG["data_origin"]}
-    described |= COLUMNS.get(file_name, COLUMNS["catalog.csv"])
+    described = {"data_origin": columns.CATALOG["data_origin"]}
+    described |= columns.BY_FILE.get(file_name, columns.BY_FILE["catalog.csv"])
     return [
         {
             "name": str(name),

@@ -1,6 +1,5 @@
 """The tables behind event pages, made ready to show for many events at once."""
 
-from collections import namedtuple
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
@@ -10,14 +9,14 @@ import pandas as pd
 from markupsafe import escape
 
 from reprocess.analysis.comparison import source_catalog
-from reprocess.formats import frames
-from reprocess.formats.writing.text import decimal, either, joined, series, time_cells
+from reprocess.columns import CATALOG, CATALOG_OPTIONAL
+from reprocess.formats.writing.text import decimal, either, joined
 from reprocess.geodesy import distance_azimuth
 from reprocess.magnitude.formulas import INSTRUMENTS
 from reprocess.reasons import Unused
-from reprocess.results import CATALOG, CATALOG_OPTIONAL
 from reprocess.site.editions import Edition, listed_events
 from reprocess.site.places import Gazetteer, compass
+from reprocess.site.rows import clock, origin_clock, records
 from reprocess.site.wording import UNKNOWN
 from reprocess.study import StudyResult
 from reprocess.tables import among, numbers, places, texts
@@ -25,7 +24,6 @@ from reprocess.tables import among, numbers, places, texts
 _ORIGIN_COLUMNS = ["event_id", "time", "latitude", "longitude", "depth_km", "magnitude"]
 _ORIGIN_DETAILS = ["depth_method", "time_method", "reason", "rms_s", "n_used", "depth_error_km"]
 _ELLIPSE = ["ellipse_major_km", "ellipse_minor_km", "ellipse_azimuth_deg"]
-_MINUTE_CHARACTERS = len("1966-04-05 17:51")
 
 
 class ByEvent:
@@ -49,29 +47,8 @@ class ByEvent:
         return split(records(table), first)
 
 
-def records(table: pd.DataFrame) -> list[Any]:
-    """Rows as named tuples of Python values. Far quicker than `itertuples` on text."""
-    row = namedtuple("row", table.columns)  # type: ignore[misc]
-    return list(map(row._make, zip(*(column.tolist() for _, column in table.items()), strict=True)))
-
-
 def split(rows: Sequence[Any], first: list[int]) -> list[Any]:
     return [rows[start:stop] for start, stop in pairwise(first)]
-
-
-def clock(times: pd.Series, time_zone: str, digits: int = 2) -> pd.Series:
-    """Times as "1966-04-05 17:51:16.25" on a zone's clocks, and "" for the unknown."""
-    rounded = times.astype("datetime64[us, UTC]").dt.round(f"{10 ** (6 - digits)}us")
-    text = series(time_cells(frames.to_clock(rounded, time_zone)))
-    shown = text.str.replace("T", " ").str.slice(0, _MINUTE_CHARACTERS + 4 + digits)
-    return shown.str.removesuffix(".").set_axis(times.index)
-
-
-def origin_clock(events: pd.DataFrame, time_zone: str) -> pd.Series:
-    """As `clock`, with no seconds where only the minute is known."""
-    shown = clock(events["time"], time_zone)
-    to_the_minute = texts(events, "time_method").isin(["minute", "first reading"])
-    return shown.mask(to_the_minute, shown.str[:_MINUTE_CHARACTERS])
 
 
 def describe(edition: Edition, gazetteer: Gazetteer) -> pd.DataFrame:

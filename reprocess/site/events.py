@@ -18,9 +18,10 @@ from reprocess.release import changes
 from reprocess.site import event_tables
 from reprocess.site.context import StudySite
 from reprocess.site.editions import Edition
-from reprocess.site.event_tables import ByEvent, records, split
+from reprocess.site.event_tables import ByEvent, split
 from reprocess.site.pages import File
 from reprocess.site.places import compass
+from reprocess.site.rows import records
 from reprocess.tables import among
 
 CHUNK_READINGS = 60_000  # bounds the memory that text takes

@@ -7,7 +7,7 @@ import pandas as pd
 
 from reprocess.site.context import StudySite
 from reprocess.site.editions import Edition
-from reprocess.site.event_tables import records
+from reprocess.site.rows import records
 
 EVENTS_PER_LIST = 500
 _LISTED = [

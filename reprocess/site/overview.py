@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from reprocess import geodesy
-from reprocess.site import downloads, maps
+from reprocess.columns import BY_FILE
+from reprocess.site import maps
 from reprocess.site.context import StudySite
 from reprocess.site.pages import Pages
 
@@ -68,7 +69,7 @@ def write(pages: Pages, studies: list[dict[str, Any]]) -> None:
 
 def _columns(studies: list[dict[str, Any]]) -> dict[str, dict[str, str]]:
     """The description of each table's columns, with any that a study adds."""
-    columns = {name: dict(described) for name, described in downloads.COLUMNS.items()}
+    columns = {name: dict(described) for name, described in BY_FILE.items()}
     for file in (file for study in studies for file in study["downloads"]):
         described = columns.get(file["name"], columns["catalog.csv"])
         for field in file["fields"]:

@@ -6,7 +6,6 @@ lists each part's fingerprint and files, and a part is kept only if every file i
 
 import contextlib
 import ctypes
-import hashlib
 import os
 import shutil
 import sys
@@ -20,6 +19,7 @@ from typing import Any
 import orjson
 from filelock import FileLock
 
+from reprocess.checksums import sha256
 from reprocess.errors import InputError, InputWarning
 
 RECORD = ".reprocess-site"
@@ -109,8 +109,8 @@ class Staging:
         for entry in self.out.iterdir() if self.out.is_dir() else ():
             if entry.name not in OURS:
                 _carry_over(entry, self.folder / entry.name)
-        record = orjson.dumps(self.parts)
-        (self.folder / RECORD).write_bytes(_digest(record) + b"\n" + record)
+        record = orjson.dumps(dict(sorted(self.parts.items())))
+        (self.folder / RECORD).write_bytes(sha256(record).encode() + b"\n" + record)
 
 
 @contextlib.contextmanager
@@ -162,15 +162,11 @@ def _refuse_foreign(out: Path) -> None:
         )
 
 
-def _digest(record: bytes) -> bytes:
-    return hashlib.sha256(record).hexdigest().encode()
-
-
 def _read_record(out: Path) -> dict[str, Part]:
     """The last site's parts. A record that is damaged, or of another layout, has none."""
     with contextlib.suppress(OSError, TypeError):
         digest, _, record = (out / RECORD).read_bytes().partition(b"\n")
-        if digest == _digest(record):
+        if digest == sha256(record).encode():
             return {name: Part(**part) for name, part in orjson.loads(record).items()}
     return {}
 

@@ -6,7 +6,7 @@ from reprocess.release import Release, changes
 from reprocess.release.record import CHECKSUM_FILE
 from reprocess.site.context import StudySite
 from reprocess.site.editions import Edition
-from reprocess.site.event_tables import records
+from reprocess.site.rows import records
 
 MOVES_SHOWN = 100
 

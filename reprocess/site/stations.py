@@ -8,7 +8,7 @@ import pandas as pd
 from reprocess.reasons import Unused
 from reprocess.results import Solution
 from reprocess.site.context import StudySite
-from reprocess.site.event_tables import clock, records
+from reprocess.site.rows import clock, records
 from reprocess.tables import STATIONS, STATIONS_OPTIONAL, TIME, numbers
 
 RESIDUALS_SHOWN = 4_000

@@ -2,14 +2,19 @@
 
 import tomllib
 from functools import partial
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import jinja2
 import orjson
+from jinja2.bccache import Bucket
 from markupsafe import Markup
 
+from reprocess import cache
+from reprocess.checksums import digest
 from reprocess.errors import InputError
+from reprocess.pipeline.provenance import software
 from reprocess.resources import bundled
 from reprocess.site import quick_jinja, wording
 
@@ -45,6 +50,23 @@ def _plain(value: Any) -> Any:
     raise TypeError(f"{type(value).__name__} has no JSON form")
 
 
+class _CodeCache(jinja2.BytecodeCache):
+    """Compiled templates. They hold translated words, so more than their source must match."""
+
+    def __init__(self, made_with: str) -> None:
+        self.made_with = made_with
+
+    def _entry(self, bucket: Bucket) -> Path:
+        return cache.entry("templates", "page", self.made_with, bucket.key, bucket.checksum)
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        if code := cache.load(self._entry(bucket)):
+            bucket.bytecode_from_string(code)
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        cache.store(self._entry(bucket), bucket.bytecode_to_string())
+
+
 def environment(language: str, overrides: Path | None = None) -> jinja2.Environment:
     """Templates that escape all they show. `"Text"|t` is translated once, at compile time."""
     words = catalog(language, overrides)
@@ -61,6 +83,7 @@ def environment(language: str, overrides: Path | None = None) -> jinja2.Environm
         lstrip_blocks=True,
         auto_reload=False,
         cache_size=-1,
+        bytecode_cache=_CodeCache(digest(language, words, software(), version("jinja2"))),
     )
     jinja.globals["language"] = language
     jinja.tests["known"] = wording.known

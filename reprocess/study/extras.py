@@ -4,7 +4,8 @@ from typing import Literal
 
 from pydantic import Field, PositiveFloat, PositiveInt
 
-from reprocess.study.values import Address, Doi, File, Latitude, Longitude, Section, Span, Text
+from reprocess.study.values import Address, Doi, File, Latitude, Longitude, Span, Text
+from reprocess.validation import Checked
 
 # What the build can compute and set beside a paper's figure.
 Measure = Literal[
@@ -17,7 +18,7 @@ Measure = Literal[
 ]
 
 
-class Reference(Section):
+class Reference(Checked):
     """A work that the study rests on."""
 
     text: str
@@ -31,7 +32,7 @@ class Period(Span):
     title: Text
 
 
-class Landmark(Section):
+class Landmark(Checked):
     """A place that is labelled on maps and used to name epicenters."""
 
     name: Text
@@ -39,7 +40,7 @@ class Landmark(Section):
     longitude: Longitude
 
 
-class EventPages(Section):
+class EventPages(Checked):
     """Which events get their own page: those that pass, and of them the `limit` largest."""
 
     status: Literal["all", "located", "none"] = "all"
@@ -47,7 +48,7 @@ class EventPages(Section):
     limit: PositiveInt | None = None
 
 
-class Counts(Section):
+class Counts(Checked):
     """A published count series: a CSV with `date`, and the columns that `series` labels."""
 
     title: Text
@@ -56,7 +57,7 @@ class Counts(Section):
     series: dict[str, Text] = Field(min_length=1)
 
 
-class Published(Section):
+class Published(Checked):
     """A paper's figure. With `measure`, ours is set beside it: `solution`'s, else the preferred."""
 
     quantity: Text
@@ -66,14 +67,14 @@ class Published(Section):
     solution: str | None = None
 
 
-class IntervalHistogram(Section):
+class IntervalHistogram(Checked):
     """A histogram of S-P times, at one station or at all."""
 
     station: str | None = None
     bin_s: PositiveFloat = 0.1
 
 
-class Mesh(Section):
+class Mesh(Checked):
     """Counts of foci on three planes, for each stretch of `days`. X points to `azimuth_deg`."""
 
     latitude: Latitude

@@ -11,7 +11,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from reprocess.errors import InputError, Problem
+from reprocess.errors import InputError, Problem, refuse_newer
 from reprocess.formats import frames
 from reprocess.resources import bundled
 from reprocess.study.model import FORMAT, STUDY_FILE, Study
@@ -98,10 +98,7 @@ def _parse(path: Path) -> tuple[str, dict[str, Any]]:
 
 
 def _check_identity(path: Path, text: str, values: dict[str, Any]) -> None:
-    version = values.get("format")
-    if isinstance(version, int) and version > FORMAT:
-        message = f"format {version} is newer than this reprocess reads ({FORMAT}); upgrade it"
-        raise InputError([_problem(path, text, ["format"], message)])
+    refuse_newer(values.get("format"), FORMAT, path, _line(text, ["format"]))
     for key in sorted({"name", "folder"} & set(values)):
         raise InputError([_problem(path, text, [key], "a study is named by its folder")])
     if not re.fullmatch(NAME_PATTERN, path.parent.resolve().name):

@@ -25,11 +25,11 @@ from reprocess.study.values import (
     Longitude,
     ModelSource,
     Name,
-    Section,
     Span,
     Text,
     Word,
 )
+from reprocess.validation import Checked
 
 FORMAT = 1
 STUDY_FILE = "study.toml"
@@ -109,7 +109,7 @@ class SolutionPlan(Settings):
 _PLAIN = SolutionPlan.model_validate({"title": {"en": "Relocated", "ja": "再決定"}})
 
 
-class Study(Section):
+class Study(Checked):
     """A study's settings. `name` and `folder` come from where its study.toml lies."""
 
     name: Name
@@ -202,6 +202,13 @@ class Study(Section):
     def all_inputs(self) -> tuple[Input, ...]:
         """The inputs, and the reference catalog if there is one."""
         return (*self.inputs, self.reference) if self.reference else self.inputs
+
+    @property
+    def model_sources(self) -> list[str]:
+        """The name or file of every model that the study names."""
+        named = [self.model, *(plan.model for plan in self.solutions.values())]
+        named += [self.simulation.model] if self.simulation else []
+        return list(dict.fromkeys(filter(None, named)))
 
     @property
     def sources(self) -> list[Source]:

@@ -12,7 +12,8 @@ from pydantic import (
 )
 
 from reprocess.magnitude.formulas import INSTRUMENTS
-from reprocess.study.values import Fraction, Latitude, Longitude, ModelSource, Moment, Section, Span
+from reprocess.study.values import Fraction, Latitude, Longitude, ModelSource, Moment, Span
+from reprocess.validation import Checked
 
 MAX_CLUSTER_EVENTS = 2_000_000
 
@@ -36,7 +37,7 @@ class Cluster(Span):
     dip_deg: float = Field(default=90, ge=0, le=90)
 
 
-class Recording(Section):
+class Recording(Checked):
     """How a group of stations (all, if none is named) reads what reaches it."""
 
     stations: tuple[str, ...] = ()
@@ -67,7 +68,7 @@ class ClockFault(Span):
     offset_s: float
 
 
-class Recipe(Section):
+class Recipe(Checked):
     """All that a simulation needs beside the stations. Each key is described in the manual."""
 
     seed: int = Field(ge=0)

@@ -9,27 +9,20 @@ from typing import Annotated, Any, Self
 import pandas as pd
 from pydantic import (
     AfterValidator,
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Field,
     ValidationInfo,
     model_validator,
 )
 
 from reprocess.models import BUILT_IN_MODELS
+from reprocess.validation import Checked
 
 # The way to a value: the names of its tables, and its places in lists.
 Key = Sequence[str | int]
 
 
-class Section(BaseModel):
-    """A table of a study.toml. A key that it does not know is an error."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-
-class Text(Section):
+class Text(Checked):
     """Words for a page: `key = "..."`, or `key.en` with an optional `key.ja`."""
 
     en: str = ""
@@ -101,7 +94,7 @@ NAME_ADVICE = "the name goes into addresses: use up to 80 letters, digits, - _ a
 Name = Annotated[str, _like(NAME_PATTERN, NAME_ADVICE)]
 
 
-class Span(Section):
+class Span(Checked):
     """From `start` up to, but not including, `end`. An end that is left out is open."""
 
     start: Moment | None = None

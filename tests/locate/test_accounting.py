@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from reprocess import InputError, results
+from reprocess import InputError, columns
 from reprocess.locate.geiger import METHODS
 from reprocess.reasons import Unlocated, Unused
 from tests import known_sources as known
@@ -142,7 +142,7 @@ def test_no_event_stops_a_run(method, rows):
     junk["time"] = known.later(pd.Series(SOURCES.time[0], junk.index), junk.interval_s)
     solution = known.solve(pd.concat([junk, READINGS], ignore_index=True), STATIONS, method=method)
     catalog, readings = solution.catalog, solution.readings
-    assert set(results.CATALOG) <= set(catalog) and set(results.READINGS) <= set(readings)
+    assert set(columns.CATALOG) <= set(catalog) and set(columns.READINGS) <= set(readings)
     assert (readings.used == (readings.reason == "")).all()
     assert (catalog.n_used + catalog.n_unused).sum() == len(junk) + len(READINGS)
     located = catalog.status == "located"

@@ -13,8 +13,8 @@ from reprocess.site import wording
 from reprocess.site.addresses import file_names
 from reprocess.site.citations import Work
 from reprocess.site.coast import shorelines
-from reprocess.site.event_tables import clock
 from reprocess.site.places import Gazetteer, Region, read_regions
+from reprocess.site.rows import clock
 from reprocess.study import Text
 
 

@@ -6,10 +6,10 @@ from string import Formatter
 import jinja2
 from jinja2 import nodes
 
-from reprocess import export, reasons
+from reprocess import columns, export, reasons
 from reprocess.magnitude import reasons as magnitude_reasons
 from reprocess.resources import bundled
-from reprocess.site import downloads, places
+from reprocess.site import places
 from reprocess.site.templating import catalog, environment
 
 TEMPLATES = bundled("templates")
@@ -29,7 +29,7 @@ def computed_phrases():
     for enum in (*enums, magnitude_reasons.LeftOut, magnitude_reasons.Basis):
         yield from (member.value for member in enum)
     yield from (kind.description for kind in export.FORMATS.values())
-    yield from (text for table in downloads.COLUMNS.values() for text in table.values())
+    yield from (text for table in columns.BY_FILE.values() for text in table.values())
     yield from places.COMPASS
 
 

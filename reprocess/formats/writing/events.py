@@ -60,10 +60,6 @@ def in_blocks(solution: Solution) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]
         yield events[start:stop].reset_index(drop=True), readings.reset_index(drop=True)
 
 
-def is_simulated(solution: Solution) -> bool:
-    return bool((texts(solution.catalog, "data_origin") == "simulated").any())
-
-
 def has_our_magnitude(events: pd.DataFrame) -> pd.Series:
     is_sources = numbers(events, "magnitude") == numbers(events, "source_magnitude")
     is_sources &= texts(events, "magnitude_type") == texts(events, "source_magnitude_type")

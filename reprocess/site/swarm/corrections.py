@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from reprocess.results import Solution
-from reprocess.site.event_tables import clock, records
+from reprocess.site.rows import clock, records
 from reprocess.site.swarm.columns import lists
 from reprocess.site.swarm.swarm import Swarm
 

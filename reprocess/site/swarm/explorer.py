@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from reprocess.columns import CATALOG, CATALOG_OPTIONAL
 from reprocess.formats.frames import to_clock
-from reprocess.results import CATALOG, CATALOG_OPTIONAL
 from reprocess.site.context import StudySite
-from reprocess.site.event_tables import origin_clock, records
+from reprocess.site.rows import origin_clock, records
 from reprocess.site.swarm.columns import milliseconds, pack
 from reprocess.site.swarm.swarm import SOURCE, Catalog, Swarm, shocks
 from reprocess.tables import among, places

@@ -8,7 +8,7 @@ import pandas as pd
 from reprocess.analysis.comparison import POSITION
 from reprocess.analysis.shape import mesh_counts
 from reprocess.formats.frames import to_clock
-from reprocess.site.event_tables import records
+from reprocess.site.rows import records
 from reprocess.site.swarm.columns import lists
 from reprocess.site.swarm.swarm import Swarm
 from reprocess.tables import among

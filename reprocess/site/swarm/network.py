@@ -8,7 +8,7 @@ import pandas as pd
 from reprocess.analysis.network import NetworkReport
 from reprocess.analysis.network_settings import VELOCITY_STEP_KM_S
 from reprocess.geodesy import from_local
-from reprocess.site.event_tables import records
+from reprocess.site.rows import records
 from reprocess.site.swarm.columns import lists
 from reprocess.site.swarm.resolution import ERRORS, in_degrees
 

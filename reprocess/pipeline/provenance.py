@@ -1,22 +1,16 @@
-"""Checksums of all that a study's results depend on."""
+"""All that a study's results depend on: its files and the software, by their checksums."""
 
-import hashlib
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 
 import reprocess
+from reprocess.checksums import digest, sha256
 from reprocess.pipeline import files
 from reprocess.resources import archive_folder
 from reprocess.study import InputFile, Study
 
 NUMERICAL_LIBRARIES = ("numba", "numpy", "obspy", "pandas", "pyarrow", "pyproj", "scipy")
-
-
-def sha256(path: Path) -> str:
-    """The checksum of a file's content."""
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def input_files(study: Study, archive: Path) -> tuple[InputFile, ...]:
@@ -42,7 +36,7 @@ def software() -> dict[str, str]:
     )
     return {
         "reprocess": reprocess.__version__,
-        "source_sha256": hashlib.sha256(listing.encode()).hexdigest(),
+        "source_sha256": sha256(listing.encode()),
         **{name: metadata.version(name) for name in NUMERICAL_LIBRARIES},
     }
 
@@ -52,11 +46,10 @@ def fingerprint(study: Study, archive: str | Path | None = None) -> str:
     archive = archive_folder(archive)
     missing = files.missing_files(study, archive)
     released = sorted(study.releases_folder.glob("v*/*"))
-    parts = (
+    return digest(
         study.model_dump_json(exclude_unset=True),
         input_files(study, archive),
         missing and (missing, files.fetch_command(study, archive)),
         [(path, sha256(path)) for path in released if path.is_file()],
         software(),
     )
-    return hashlib.sha256(repr(parts).encode()).hexdigest()

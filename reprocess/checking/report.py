@@ -1,0 +1,153 @@
+"""Find every problem in a study or in loose files, without locating anything."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
+
+from reprocess import formats, pipeline
+from reprocess.checking import consistency
+from reprocess.errors import InputError, Problem
+from reprocess.formats import ReadOptions
+from reprocess.formats.recognition import Contents
+from reprocess.pipeline import attachments
+from reprocess.pipeline.files import fetch_command
+from reprocess.resources import archive_folder
+from reprocess.study import STUDY_FILE, Study, bundled_studies, load_study
+from reprocess.study.loading import problem_at
+from reprocess.tables import Dataset
+
+Result = TypeVar("Result")
+_DEFAULTS = ReadOptions()
+
+
+@dataclass
+class Report:
+    """`errors` would stop a run. `warnings` would not, but may cost readings."""
+
+    errors: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+    dataset: Dataset = field(default_factory=Dataset)
+
+    @property
+    def summary(self) -> str:
+        """What was read and what was found, in a sentence."""
+        readings, events = self.dataset.readings, self.dataset.events
+        counts = {
+            "reading": len(readings),
+            "event": len({*readings["event_id"].unique(), *events["event_id"]}),
+            "station": self.dataset.stations["station"].nunique(),
+            "error": len(self.errors),
+            "warning": len(self.warnings),
+        }
+        words = [f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts.items()]
+        return f"{', '.join(words[:3])}: {', '.join(words[3:])}."
+
+
+def is_study(path: str | Path) -> bool:
+    """Whether this is a study's folder or study.toml, or the name of a bundled study."""
+    path = Path(path)
+    if path.name == STUDY_FILE or (path / STUDY_FILE).is_file():
+        return True
+    return not path.exists() and str(path) in bundled_studies()
+
+
+def check_files(
+    paths: Iterable[str | Path], options: ReadOptions = _DEFAULTS, model: str | Path | None = None
+) -> Report:
+    """Check each file, and the readings against the stations and events in the others."""
+    report = Report()
+    parts = _gather(report, formats.read_each(paths, options))
+    if model:
+        _attempt(report, partial(formats.read_model, model, options))
+    _compare(report, parts)
+    return _in_order(report)
+
+
+def check_study(study: str | Path, archive: str | Path | None = None) -> Report:
+    """Check a study's settings and every file that they name."""
+    report, archive = Report(), archive_folder(archive)
+    if not (loaded := _attempt(report, partial(load_study, study))):
+        return report
+    parts = _own_inputs(report, loaded)
+    load = partial(pipeline.load_inputs, loaded, archive)
+    inputs = None if report.errors else _attempt(report, load)
+    for read in _attachments(loaded):
+        _attempt(report, read)
+    if not loaded.sources:
+        _compare(report, parts)
+    elif inputs and not inputs.missing:  # the archive may be what gives the stations
+        _compare(report, [replace(part, stations=inputs.dataset.stations) for part in parts])
+    if inputs and inputs.missing:
+        advice = f"run `{fetch_command(loaded, archive)}`"
+        message = f"the archive lacks {', '.join(inputs.missing)}; {advice}"
+        report.warnings.append(problem_at(loaded, ["inputs"], message))
+    elif inputs:
+        report.dataset = inputs.dataset
+        report.warnings += inputs.dataset.notes
+        if not (len(inputs.dataset.events) or len(inputs.dataset.readings) or loaded.network):
+            report.errors.append(problem_at(loaded, ["inputs"], "no event is read and selected"))
+    return _in_order(report)
+
+
+def _own_inputs(report: Report, study: Study) -> list[Dataset]:
+    """The study's own files, less those whose events have ids of their own."""
+    parts = []
+    for item in study.inputs:
+        if item.path and (item.path.exists() or not item.optional):
+            found = _gather(report, formats.read_each(item.path, study.read_options(item)))
+            parts += [] if item.matched else found
+    return parts
+
+
+def _attachments(study: Study) -> list[Callable[[], object]]:
+    plans = study.solutions.values()
+    return [
+        *(partial(formats.read_model, model) for model in study.model_sources),
+        *(
+            partial(formats.read_corrections, plan.corrections_file)
+            for plan in plans
+            if plan.corrections_file
+        ),
+        *(partial(attachments.read_counts, counts) for counts in study.counts),
+        *(partial(attachments.read_geojson, path) for path in study.geojson),
+    ]
+
+
+def _attempt(report: Report, work: Callable[[], Result]) -> Result | None:
+    try:
+        return work()
+    except InputError as error:
+        report.errors += error.problems
+        return None
+
+
+def _gather(report: Report, found: Iterable[Contents]) -> list[Dataset]:
+    parts = []
+    for contents in found:
+        report.errors += contents.errors
+        report.warnings += contents.dataset.notes
+        parts.append(consistency.with_places(contents.dataset, contents.name))
+    return parts
+
+
+def _compare(report: Report, parts: list[Dataset]) -> None:
+    """Set the files against each other. A cell that is already an error gets no warning too."""
+    if not (merged := _attempt(report, partial(formats.merge, parts))):
+        return
+    report.dataset = merged
+    report.warnings += merged.notes
+    faulty = {(str(error.file), error.line) for error in report.errors if error.line}
+    doubts = _attempt(report, partial(consistency.doubts, merged, complete=not report.errors))
+    for doubt in doubts or ():
+        if doubt.field == "station" or (doubt.file, doubt.line) not in faulty:
+            report.warnings.append(doubt)
+
+
+def _in_order(report: Report) -> Report:
+    for problems in (report.errors, report.warnings):
+        problems[:] = sorted(
+            dict.fromkeys(problems), key=lambda item: (str(item.file or ""), item.line or 0)
+        )
+    return report
