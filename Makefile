@@ -7,6 +7,7 @@ site: .venv/.installed
 	$(BIN)/reprocess build $(ARGS)
 
 test: .venv/.installed-dev
+	$(BIN)/python -m compileall -q reprocess
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup $(ARGS)
 
 lint: .venv/.installed-dev

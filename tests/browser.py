@@ -6,7 +6,14 @@ from urllib.parse import urlsplit
 
 import pytest
 
+# Chromium draws its address bar's menus as pages of their own, in each new window. This list takes
+# the place of Playwright's, so it repeats the features that would call other hosts.
+FEATURES_OFF = [
+    *("WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "AimEnabled", "LensOverlay", "MediaRouter"),
+    *("NetworkTimeServiceQuerying", "OptimizationHints", "PreconnectToSearch", "HttpsUpgrades"),
+]
 FLAGS = [
+    f"--disable-features={','.join(FEATURES_OFF)}",
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-gpu-compositing",  # with no graphics card, imitating one is slower
@@ -16,6 +23,8 @@ FLAGS = [
     "--no-first-run",
     "--enable-unsafe-swiftshader",  # WebGL without a graphics card
 ]
+# A test's page is gone before the optimised code would pay.
+UNOPTIMISED = "--js-flags=--no-turbofan --no-maglev"
 PATIENCE_MS = 120_000  # only a hang may fail a test, never a busy machine
 ALL_DRAWN = """() => [...document.querySelectorAll(".plot")]
     .every((plot) => plot.dataset.drawn || !plot.checkVisibility())"""
@@ -34,7 +43,9 @@ def chromium():
         pytest.skip("no Chromium is on the PATH")
     playwright.expect.set_options(timeout=PATIENCE_MS)
     with playwright.sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=chromium_path(), args=FLAGS)
+        browser = driver.chromium.launch(
+            executable_path=chromium_path(), args=[*FLAGS, UNOPTIMISED]
+        )
         yield browser
         browser.close()
 
@@ -48,32 +59,37 @@ def wait_for_plots(page):
     page.wait_for_function(ALL_DRAWN)
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def visit(chromium):
     """`visit(path_or_url, **context_options)` gives a Playwright page with its plots drawn.
 
-    The test fails if any page logs an error, throws, or asks for anything off this machine.
+    A new window costs more than most tests, so a module keeps one for each set of options.
+    Its last test fails if any page logs an error, throws, or asks for anything off this machine.
     """
-    contexts, faults = [], []
+    pages, faults = {}, []
 
     def refuse(route):
         faults.append(f"outside request: {route.request.url}")
         route.abort()
 
-    def visit(target, **options):
+    def new_page(options):
         context = chromium.new_context(**{"viewport": {"width": 1280, "height": 900}} | options)
-        contexts.append(context)
         context.set_default_timeout(PATIENCE_MS)
         context.route(is_outside, refuse)
         context.on("console", lambda line: line.type == "error" and faults.append(line.text))
         context.on("weberror", lambda failure: faults.append(str(failure.error)))
-        page = context.new_page()
+        return context.new_page()
+
+    def visit(target, **options):
+        if repr(options) not in pages:
+            pages[repr(options)] = new_page(options)
+        page = pages[repr(options)]
         page.goto(target.as_uri() if isinstance(target, Path) else target)
         if options.get("java_script_enabled", True):
             wait_for_plots(page)
         return page
 
     yield visit
-    for context in contexts:
-        context.close()
+    for page in pages.values():
+        page.context.close()
     assert not faults, faults

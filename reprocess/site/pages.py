@@ -120,6 +120,8 @@ def _write_file(path: str, content: bytes) -> None:
     try:
         while content:
             content = content[os.write(descriptor, content) :]
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, path) from None
     finally:
         os.close(descriptor)
 

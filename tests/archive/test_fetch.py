@@ -200,3 +200,18 @@ def test_the_command_keeps_what_it_could_get_and_exits_with_1(server, tmp_path, 
     outcome = run("fetch", "izu-1980", "--archive", tmp_path)
     assert outcome.code == 0
     assert outcome.out.startswith("i1980.zip: already there\ncode_p.dat: downloaded\n")
+
+
+def test_a_build_fetches_what_its_study_lacks(server, run, tmp_path):
+    server.replies = [ARRIVALS]
+    study = tmp_path / "made-up"
+    study.mkdir()
+    box = ", ".join(f"{edge} = {degrees}" for edge, degrees in BOX.items())
+    (study / "study.toml").write_text(
+        'format = 1\ntitle = "Made up"\ncredit = "A test"\nlicence = "MIT"\n'
+        f"[[inputs]]\narchive.isc = {{ {box}, start = 1965-08-01, end = 1965-08-31 }}"
+    )
+    places = ["--archive", tmp_path / "archive", "--out", tmp_path / "site"]
+    assert "made-up: 1 events" in run("build", study, "--fetch", *places).out
+    assert len(server.asked) == 1
+    assert "36.2000°N" in (tmp_path / "site/events/made-up/1.html").read_text("utf-8")

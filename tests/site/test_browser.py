@@ -76,7 +76,8 @@ def test_a_map_is_true_to_shape_and_scale_before_and_after_a_zoom(built, visit):
 
 
 def test_a_reader_switches_language_downloads_and_copies_a_citation(address, visit):
-    page = visit(address + EVENT, permissions=["clipboard-read", "clipboard-write"])
+    page = visit(address + EVENT)
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     page.click("#language")
     page.wait_for_url(f"{address}ja/{EVENT}")
     wait_for_plots(page)

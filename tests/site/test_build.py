@@ -13,6 +13,8 @@ from reprocess.pipeline import run_study
 from reprocess.release import create_release
 from reprocess.site import events
 from reprocess.site.forking import in_background
+from reprocess.site.frame import Look
+from reprocess.site.pages import Pages
 from reprocess.study import load_study
 from tests.site import made_up
 
@@ -54,6 +56,18 @@ def test_a_rebuild_redoes_what_changed_and_equals_a_fresh_build(study, tmp_path,
     fresh = run("build", study, other, "--out", tmp_path / "fresh")
     assert "second: 4 events, 3 located here" in fresh.out
     assert files(tmp_path / "fresh") == last
+
+
+def test_a_page_that_the_disk_takes_only_in_part_is_an_error(tmp_path):
+    resource = pytest.importorskip("resource")
+    pages, limits = Pages(tmp_path, Look()), resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (10_000_000, limits[1]))
+    try:
+        with pytest.raises(OSError, match=r"large\.html"):
+            pages.write("large.html", bytes(10_000_001))
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert not pages.written
 
 
 def test_a_curator_sets_title_address_templates_and_words(study, tmp_path, run):

@@ -6,15 +6,11 @@ import pytest
 from reprocess.site import build
 from reprocess.study import load_study
 from reprocess.study.extras import EventPages
-from tests import browser
-from tests.browser import chromium  # noqa: F401
+from tests.browser import chromium, visit  # noqa: F401
 from tests.swarm import made_up
 
 BUNDLED = ["izu-simulated", "hoshina-simulated", "hakone-1970s", "tottori-network"]
 EVENTS = 1500  # more than the explorer draws as markers
-
-# A new window costs more than most of these tests, so those of one module share theirs.
-visit = pytest.fixture(browser.visit.__wrapped__, scope="module", name="visit")
 
 
 @pytest.fixture(scope="session")
