@@ -142,7 +142,7 @@ def conform(
         raise InputError([Problem("column is missing", name, field=column) for column in missing])
     converted = {}
     for column, dtype in (required | optional).items():
-        if column in table:
+        if column in table and (dtype == TEXT or table[column].dtype != dtype):
             try:
                 converted[column] = _convert(table[column], dtype)
             except (ValueError, TypeError) as error:

@@ -1,7 +1,7 @@
 """Turn a fit into the published tables, with a row for every event and reading that came in."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -21,7 +21,6 @@ from reprocess.settings import CONFIDENCE, Settings
 from reprocess.solving import Solved
 
 _TEXT_COLUMNS = ("reason", "depth_method", "depth_reason", "error_method", "double_difference")
-_COUNT_COLUMNS = ("n_used", "n_unused", "n_links")
 _PATHS_AT_ONCE = 100_000
 # Decimals by a column's ending: a tenth of a metre, or of a millisecond.
 _DECIMALS = {"itude": 6, "_km": 4, "_km_s": 3, "_s": 4, "_deg": 1, "weight": 4}
@@ -29,14 +28,15 @@ _DECIMALS = {"itude": 6, "_km": 4, "_km_s": 3, "_s": 4, "_deg": 1, "weight": 4}
 
 def rounded(table: pd.DataFrame) -> pd.DataFrame:
     """The table with no more digits than mean anything, and no negative zero."""
-    return table.assign(
-        **{
-            name: table[name].round(decimals) + 0.0
-            for ending, decimals in _DECIMALS.items()
-            for name in table
-            if name.endswith(ending) and table[name].dtype == float
-        }
-    )
+    columns = {name: _rounded(str(name), values) for name, values in table.items()}
+    return pd.DataFrame(columns, table.index, copy=False)
+
+
+def _rounded(name: str, values: pd.Series | Floats) -> pd.Series | Floats:
+    decimals = [count for ending, count in _DECIMALS.items() if name.endswith(ending)]
+    if not decimals or values.dtype != float:
+        return values
+    return np.asarray(values).round(decimals[0]) + 0.0
 
 
 @dataclass(frozen=True)
@@ -70,14 +70,14 @@ def catalog_table(roster: Roster, solved: Solved, settings: Settings) -> pd.Data
     ours = rounded(solved.fit.events).set_axis(roster.with_readings).reindex(events.index)
     ours["reason"] = _filled(ours["reason"], Unlocated.NO_READINGS)
     located = (ours["reason"] == "").to_numpy()
-    passed_on = ~located & source[["latitude", "longitude"]].notna().all(axis=1).to_numpy()
-    used = ours["n_used"].fillna(0)
+    passed_on = ~located & np.isfinite(source["latitude"] + source["longitude"]).to_numpy()
+    used = np.nan_to_num(ours["n_used"].to_numpy(float)).astype(int)
 
     columns = {name: ours[name] for name in CATALOG | CATALOG_OPTIONAL if name in ours}
     columns |= {name: _filled(ours[name], "") for name in _TEXT_COLUMNS if name in ours}
     columns |= {f"source_{name}": source[name] for name in SOURCE_COLUMNS}
     columns |= {
-        name: ours[name].mask(passed_on, source[name])
+        name: np.where(passed_on, source[name], ours[name])
         for name in ("latitude", "longitude", "depth_km")
     }
     columns |= _origin_times(events["reference_time"], ours["origin_s"], source["time"], located)
@@ -94,15 +94,21 @@ def catalog_table(roster: Roster, solved: Solved, settings: Settings) -> pd.Data
     }
     if "omori_k" in events:
         columns["omori_k"] = columns.get("omori_k", events["omori_k"]).fillna(events["omori_k"])
-    catalog = pd.DataFrame(columns, copy=False)
-    catalog = catalog[[name for name in CATALOG | CATALOG_OPTIONAL if name in catalog]]
-    catalog = catalog.astype(
-        {name: "Int64" if name == "n_links" else int for name in _COUNT_COLUMNS if name in catalog}
-    )
-    own = events.drop(
-        columns=["event_id", "reference_time", "omori_k", *SOURCE_COLUMNS], errors="ignore"
-    )
-    return _joined(catalog, own)
+    if "n_links" in columns:
+        columns["n_links"] = columns["n_links"].astype("Int64")
+    in_order = {name: columns[name] for name in CATALOG | CATALOG_OPTIONAL if name in columns}
+    taken = ("event_id", "reference_time", "omori_k", *SOURCE_COLUMNS)
+    return _joined(in_order, {name: events[name] for name in events if name not in taken})
+
+
+def _joined(ours: dict[str, Any], theirs: dict[str, pd.Series]) -> pd.DataFrame:
+    """The user's own columns after ours; one that has a name of ours is marked as the source's."""
+    columns = dict(ours)
+    for name, values in theirs.items():
+        while name in columns:
+            name = f"source_{name}"
+        columns[name] = values.fillna("") if values.dtype == tables.TEXT else values
+    return pd.DataFrame(columns, copy=False)
 
 
 def _text(codes: np.ndarray, names: tuple[str, ...]) -> pd.Series:
@@ -125,16 +131,6 @@ def _origin_times(
         "time": (reference + offset_us).mask(kind == 3, source),
         "time_method": _text(kind, ("", "solved", "minute", "source", "first reading")),
     }
-
-
-def _joined(ours: pd.DataFrame, theirs: pd.DataFrame) -> pd.DataFrame:
-    """The user's own columns after ours; one that has a name of ours is marked as the source's."""
-    columns = {}
-    for name, values in theirs.items():
-        while name in ours or name in columns:
-            name = f"source_{name}"
-        columns[name] = values.fillna("") if values.dtype == tables.TEXT else values
-    return pd.concat([ours, pd.DataFrame(columns, index=ours.index)], axis=1)
 
 
 def path_columns(screened: Screened, catalog: pd.DataFrame) -> dict[str, Floats]:
@@ -192,10 +188,10 @@ def readings_table(
     if solved.locator is not None:
         _add_residuals_of_unscreened(ours, screened, solved.locator, catalog, statics)
     ours.loc[ours["residual_s"].isna() & ~ours["used"], "correction_s"] = np.nan
-    theirs = given.drop(columns=[*tables.READINGS, "reason"], errors="ignore")
+    theirs = {name: given[name] for name in given if name not in (*tables.READINGS, "reason")}
     if set(given["phase"].unique()) != set(screened.phase.unique()):
         theirs["phase"] = given["phase"]
-    return _joined(rounded(ours), theirs)
+    return _joined({name: _rounded(name, ours[name]) for name in ours}, theirs)
 
 
 def _reasons(screened: Screened, of_fit: pd.Series) -> pd.Categorical:

@@ -1,5 +1,6 @@
 """Fixtures for all tests, and the rule that CI skips nothing."""
 
+import gc
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,11 +9,13 @@ import numpy as np
 import pytest
 from hypothesis import settings
 
-from reprocess.cli import main
+from reprocess.cli import GC_THRESHOLDS, main
 from tests import known_sources as known
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+NEED_KERNELS = ("test_commands", "test_export_command", "test_quakeml_output", "test_writers")
 
+gc.set_threshold(*GC_THRESHOLDS)
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
@@ -63,8 +66,20 @@ def pytest_runtest_makereport():
 
 @pytest.fixture(scope="session", autouse=True)
 def kernels_shared_out():
-    """With nothing compiled yet, the second worker starts on the methods that others need last."""
+    """The second worker compiles the kernels for all, while the first tests the readers."""
     if os.environ.get("PYTEST_XDIST_WORKER") == "gw1":
-        stations, source = known.spiral(6), known.cloud(1, np.random.default_rng(0))
-        for method in ("hamada1983", "jma1961", "least-squares"):
-            known.solve(known.arrivals(source, stations), stations, method=method)
+        stations, sources = known.spiral(6), known.cloud(9, np.random.default_rng(0))
+        readings = known.arrivals(sources, stations)
+        known.solve(readings, stations, corrections="source-specific", double_difference=True)
+        for method in ("least-squares", "hamada1983", "jma1961"):
+            known.solve(readings, stations, method=method)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """The readers' tests need no kernel. As the largest group, they go to the first worker."""
+    for item in items:
+        if item.path.parent.name in ("agency", "archive", "ledgers") and (
+            item.path.stem not in NEED_KERNELS
+        ):
+            item.add_marker(pytest.mark.xdist_group("readers"))

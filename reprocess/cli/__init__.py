@@ -17,6 +17,8 @@ from reprocess.cli.bars import progress_bars
 from reprocess.errors import InputError, InputWarning
 
 COMMANDS = ("build", "locate", "init", "check", "fetch", "serve", "release", "export", "network")
+# The default spends a tenth of a run looking for cycles among objects that all live on.
+GC_THRESHOLDS = (100_000, 20, 20)
 
 app = typer.Typer(
     add_completion=False,
@@ -46,9 +48,8 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Bad input exits with 2, and a fault of the machine with 1."""
-    # The default spends a tenth of a run looking for cycles among objects that all live on.
-    gc.set_threshold(100_000, 20, 20)
-    atexit.register(gc.freeze)  # and would look again at the exit
+    gc.set_threshold(*GC_THRESHOLDS)
+    atexit.register(gc.freeze)  # spares a last search for cycles
     with warnings.catch_warnings():
         warnings.simplefilter("default", InputWarning)
         warnings.showwarning = lambda message, *_, **__: typer.echo(f"warning: {message}", err=True)

@@ -26,6 +26,7 @@ _KINDS = ("", MINUTE_SLIP, POSITION, CLOCK, PHASE_SWAP)
 # A reading is explained by a fault that brings it within so many sigmas.
 _EXPLAINED = 3.5
 _ILL_FITTING = 5.0  # times the median RMS residual
+_DECIMALS = {"offset_s": 3, "offset_km": 1, "azimuth_deg": 0}
 
 
 def with_faults(solution: Solution, screened: Screened, locator: Locator) -> Solution:
@@ -45,8 +46,11 @@ def with_faults(solution: Solution, screened: Screened, locator: Locator) -> Sol
     if not found:
         return solution
     faults = pd.concat([tables.empty(FAULTS), *found], ignore_index=True)
-    faults = faults.assign(event_id=faults["event_id"].fillna(""), repaired=False).astype(FAULTS)
-    faults = faults.round({"offset_s": 3, "offset_km": 1, "azimuth_deg": 0})
+    faults = faults.assign(
+        **{name: faults[name].round(decimals) for name, decimals in _DECIMALS.items()},
+        event_id=tables.texts(faults, "event_id"),
+        repaired=False,
+    )
     readings = solution.readings.assign(fault=labels(kind, _KINDS))
     return replace(solution, faults=faults, readings=readings)
 

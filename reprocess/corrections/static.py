@@ -91,9 +91,9 @@ def from_table(observations: Observations, table: pd.DataFrame) -> Floats:
 
 def looked_up(table: pd.DataFrame, station: pd.Series, phase: str) -> Floats:
     """The stations' corrections for a phase in a `summary`; 0 where it has none."""
-    of_phase = table[table["phase"] == phase].set_index("station")["correction_s"]
-    code, codes = pd.factorize(station)
-    return of_phase.reindex(codes.astype(tables.TEXT), fill_value=0.0).to_numpy()[code]
+    of_phase = np.asarray(table["phase"] == phase)
+    rows = tables.places(station, table["station"][of_phase])
+    return np.append(table["correction_s"].to_numpy()[of_phase], 0.0)[rows]
 
 
 def summary(
@@ -101,12 +101,9 @@ def summary(
 ) -> pd.DataFrame:
     """The table of corrections, with the scatter, count and distance of the used readings."""
     term, codes = term_numbers(observations)
-    used = (
-        fit.readings[["residual_s"]]
-        .assign(distance_km=distance_km)
-        .where(pd.Series(fit.used), axis=0)
-    )
-    groups = used.assign(correction_s=correction_s).groupby(term)
+    measured = {"residual_s": fit.readings["residual_s"], "distance_km": distance_km}
+    used = {name: np.where(fit.used, values, np.nan) for name, values in measured.items()}
+    groups = pd.DataFrame(used | {"correction_s": correction_s}, copy=False).groupby(term)
     found = groups["correction_s"].first()
     code, phase = np.divmod(found.index.to_numpy(), len(PHASES))
     return pd.DataFrame(

@@ -109,8 +109,8 @@ def _is_a_clock(late_s: Floats, is_s: np.ndarray, time_us: np.ndarray, sigma_s: 
 
 def position_faults(timed: pd.DataFrame, rays: Rays) -> tuple[pd.DataFrame, pd.Series]:
     """Stations whose delays no geology could cause, but another position would."""
-    sizes = pd.DataFrame({"delay": timed["delay_s"].to_numpy(), "spread": _unusual_s(timed)}).abs()
-    by_place = sizes.groupby(timed["place"].to_numpy())
+    sizes = {"delay": np.abs(timed["delay_s"].to_numpy()), "spread": np.abs(_unusual_s(timed))}
+    by_place = pd.DataFrame(sizes, copy=False).groupby(timed["place"].to_numpy())
     medians_s = by_place.median()[by_place.size() >= _LEAST_READINGS]
     sizes_s, spreads_s = medians_s["delay"], medians_s["spread"]
     large = sizes_s > max(_IMPLAUSIBLE_RATIO / 2 * sizes_s.median(), 0.1)
@@ -118,7 +118,8 @@ def position_faults(timed: pd.DataFrame, rays: Rays) -> tuple[pd.DataFrame, pd.S
         large & ((sizes_s > _IMPLAUSIBLE_S) | (spreads_s > 2 * spreads_s.median()))
     ]
     found = []
-    for _, readings in timed[timed["place"].isin(suspects)].groupby("place"):
+    for place in suspects:
+        readings = timed[timed["place"] == place]
         sample = readings.iloc[:: len(readings) // _MOST_READINGS_FITTED + 1]
         (east_km, north_km), left_s, travel_s = _best_position(rays.of(sample), rays.locator)
         moved_s = MAD_TO_SIGMA * np.median(np.abs(left_s))

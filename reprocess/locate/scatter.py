@@ -143,12 +143,14 @@ class Scatter:
         }
         distance_km = fit.readings["distance_km"].fillna(0).to_numpy()
         rows = [
-            (factor, names[factor][index], values[factor][index], count)
+            (factor, str(names[factor][index]), values[factor][index], count)
             for factor, (level, applies) in _levels(observations, distance_km, True).items()
             for index, count in enumerate(np.bincount(level[applies & fit.used]))
             if count and factor in names
         ]
-        return pd.DataFrame(rows, columns=list(SCATTER)).astype(SCATTER)
+        if not rows:
+            return tables.empty(SCATTER)
+        return pd.DataFrame(rows, columns=list(SCATTER))
 
 
 def _knot(distance_km: Floats) -> Floats:

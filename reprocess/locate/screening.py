@@ -178,9 +178,8 @@ def _match_stations(
     """The positions of the stations that have readings, and each reading's row among them."""
     code, names = _codes(readings["station"])
     placed = stations.assign(station=stations["station"].astype(tables.TEXT))
-    placed = placed[
-        placed["station"].isin(names) & placed[["latitude", "longitude"]].notna().all(axis=1)
-    ]
+    has_position = placed["latitude"].notna() & placed["longitude"].notna()
+    placed = placed[has_position & tables.among(placed["station"], names)]
     placed = placed.assign(elevation_m=placed.get("elevation_m", 0.0)).fillna({"elevation_m": 0.0})
     epoch = ["station", *(name for name in ("start", "end") if name in placed)]
     placed = placed.drop_duplicates([*epoch, "latitude", "longitude", "elevation_m"])

@@ -66,13 +66,13 @@ class Pool:
 
 def _likeliest(sum_squares: Floats, freedom: Floats, strength: float) -> tuple[float, float, float]:
     """(log likelihood, variance, strength), the variance by expectation-maximisation."""
-    variance = float(np.median(sum_squares / freedom))
+    variance, pooled = float(np.median(sum_squares / freedom)), strength + freedom
     for _ in range(20):
-        variance = 1 / float(np.mean((strength + freedom) / (strength * variance + sum_squares)))
+        variance = len(pooled) / float((pooled / (strength * variance + sum_squares)).sum())
     values, counts = np.unique(freedom, return_counts=True)
     gammas = [math.lgamma((strength + value) / 2) - math.lgamma(strength / 2) for value in values]
     scale = strength * variance
-    logs = strength * np.log(scale) - (strength + freedom) * np.log(scale + sum_squares)
+    logs = strength * np.log(scale) - pooled * np.log(scale + sum_squares)
     return float(counts @ gammas + logs.sum() / 2), variance, strength
 
 
