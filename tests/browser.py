@@ -23,8 +23,6 @@ FLAGS = [
     "--no-first-run",
     "--enable-unsafe-swiftshader",  # WebGL without a graphics card
 ]
-# A test's page is gone before the optimised code would pay.
-UNOPTIMISED = "--js-flags=--no-turbofan --no-maglev"
 PATIENCE_MS = 120_000  # only a hang may fail a test, never a busy machine
 ALL_DRAWN = """() => [...document.querySelectorAll(".plot")]
     .every((plot) => plot.dataset.drawn || !plot.checkVisibility())"""
@@ -44,7 +42,7 @@ def chromium():
     playwright.expect.set_options(timeout=PATIENCE_MS)
     with playwright.sync_playwright() as driver:
         browser = driver.chromium.launch(
-            executable_path=chromium_path(), args=[*FLAGS, UNOPTIMISED]
+            executable_path=chromium_path(), args=FLAGS
         )
         yield browser
         browser.close()

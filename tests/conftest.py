@@ -2,6 +2,7 @@
 
 import gc
 import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from reprocess.cli import GC_THRESHOLDS, main
 from tests import known_sources as known
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
-NEED_KERNELS = ("test_commands", "test_export_command", "test_quakeml_output", "test_writers")
+NEED_KERNELS = r"test_(commands|export_command|fetch|quakeml_output|samples|writers)"
 
 gc.set_threshold(*GC_THRESHOLDS)
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -80,6 +81,6 @@ def pytest_collection_modifyitems(items):
     """The readers' tests need no kernel. As the largest group, they go to the first worker."""
     for item in items:
         if item.path.parent.name in ("agency", "archive", "ledgers") and (
-            item.path.stem not in NEED_KERNELS
+            not re.fullmatch(NEED_KERNELS, item.path.stem)
         ):
             item.add_marker(pytest.mark.xdist_group("readers"))

@@ -15,10 +15,14 @@ from tests.swarm.conftest import EVENTS
 pytestmark = pytest.mark.xdist_group("swarm")
 
 # Plotly's other notes are of settings that are valid but have no effect, as in a figure's key.
-SCHEMA_FAULTS = """() => [...document.querySelectorAll(".plot[data-drawn]")].flatMap((plot) =>
-    (Plotly.validate(plot.data, plot.layout) ?? [])
-        .filter(({ code }) => ["schema", "value", "object", "array"].includes(code))
-        .map(({ msg }) => `${plot.id}: ${msg}`))"""
+SCHEMA_FAULTS = """() => {
+    const schema = Plotly.PlotSchema.get();
+    Plotly.PlotSchema.get = () => schema; // it would be made anew for each figure
+    return [...document.querySelectorAll(".plot[data-drawn]")].flatMap((plot) =>
+        (Plotly.validate(plot.data, plot.layout) ?? [])
+            .filter(({ code }) => ["schema", "value", "object", "array"].includes(code))
+            .map(({ msg }) => `${plot.id}: ${msg}`));
+}"""
 SIMULATED_MARK = ".annotation-text:text-is('simulated')"
 MESH_TOTAL = "document.getElementById('mesh-XY').data?.[0].z.flat().reduce((a, b) => a + b, 0)"
 
@@ -121,6 +125,8 @@ def test_all_figures_are_drawn_and_fit_plotlys_schema(page, built):
     outline = "document.getElementById('map').data.some(({ x }) => x.includes(138.97))"
     assert page.evaluate(outline)
     assert page.locator(SIMULATED_MARK).count() == 0
+    page.evaluate("document.getElementById('along').layout.no_such_key = 1")
+    assert len(page.evaluate(SCHEMA_FAULTS)) == 1
 
 
 def test_a_simulation_says_so_and_its_meshes_follow_the_week(page, built):
