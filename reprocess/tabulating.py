@@ -23,7 +23,7 @@ from reprocess.solving import Solved
 _TEXT_COLUMNS = ("reason", "depth_method", "depth_reason", "error_method", "double_difference")
 _PATHS_AT_ONCE = 100_000
 # Decimals by a column's ending: a tenth of a metre, or of a millisecond.
-_DECIMALS = {"itude": 6, "_km": 4, "_km_s": 3, "_s": 4, "_deg": 1, "weight": 4}
+_DECIMALS = {"itude": 6, "_km": 4, "_s": 4, "_deg": 1, "weight": 4}
 
 
 def rounded(table: pd.DataFrame) -> pd.DataFrame:
