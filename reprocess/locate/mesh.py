@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reprocess.arrays import Floats
+from reprocess.arrays import Floats, Integers
 from reprocess.compiled import inlined, inner
 from reprocess.locate.event import (
     Earth,
@@ -17,7 +17,7 @@ from reprocess.locate.event import (
     set_computed,
 )
 from reprocess.locate.fit import S_MINUS_P, P, S
-from reprocess.traveltime.lookup import MAX_DEPTH_KM, MAX_DISTANCE_KM, depth_cell, interval_of
+from reprocess.traveltime.lookup import MAX_DEPTH_KM, MAX_DISTANCE_KM, depth_cell
 
 Stencil = tuple[int, Vector, Vector]
 
@@ -25,27 +25,33 @@ Stencil = tuple[int, Vector, Vector]
 class Mesh(NamedTuple):
     """The points of a printed table, along both distance and depth."""
 
-    points_km: Floats
+    points_km: Floats  # whole km
+    before: Integers  # the point at or before each whole km
     printed_to_s: float
     order: int  # 2 points each way for linear interpolation, 3 for quadratic
 
 
 def period_mesh(order: int) -> Mesh:
     """The table of the 1970s: every 10 km, to 0.1 s."""
-    return Mesh(np.arange(0, MAX_DISTANCE_KM + 1, 10.0), 0.1, order)
+    return _mesh(np.arange(0, MAX_DISTANCE_KM + 1, 10.0), 0.1, order)
 
 
 def jma2001_mesh(order: int) -> Mesh:
     """The spacing of JMA2001's table."""
     spans = ((0, 50, 2.0), (50, 200, 5.0), (200, MAX_DISTANCE_KM + 1, 10.0))
-    return Mesh(np.concatenate([np.arange(*span) for span in spans]), 0.001, order)
+    return _mesh(np.concatenate([np.arange(*span) for span in spans]), 0.001, order)
+
+
+def _mesh(points_km: Floats, printed_to_s: float, order: int) -> Mesh:
+    before = np.searchsorted(points_km, np.arange(points_km[-1]), side="right") - 1
+    return Mesh(points_km, before, printed_to_s, order)
 
 
 @inlined
 def _stencil(mesh: Mesh, value_km: float, limit_km: float) -> Stencil:
     """The first table point to use, and Lagrange's weights for the value and for the slope."""
     points = mesh.points_km
-    first = interval_of(points, min(value_km, limit_km - 1e-6))
+    first = mesh.before[int(min(value_km, limit_km - 1)) if value_km > 0 else 0]
     if mesh.order == 2:
         per_km = 1 / (points[first + 1] - points[first])
         along = (value_km - points[first]) * per_km
@@ -54,7 +60,8 @@ def _stencil(mesh: Mesh, value_km: float, limit_km: float) -> Stencil:
     if first > 0 and (nearer_first or points[first + 1] >= limit_km):
         first -= 1
     a, b, c = value_km - points[first], value_km - points[first + 1], value_km - points[first + 2]
-    u, v, w = 1 / ((b - a) * (c - a)), 1 / ((a - b) * (c - b)), 1 / ((a - c) * (b - c))
+    per_km3 = 1 / ((a - b) * (b - c) * (a - c))
+    u, v, w = (b - c) * per_km3, (c - a) * per_km3, (a - b) * per_km3
     return first, (b * c * u, a * c * v, a * b * w), ((b + c) * u, (a + c) * v, (a + b) * w)
 
 
@@ -82,13 +89,15 @@ def _interpolate(
         _read_table(earth, mesh, event, i, phase, depth[0], distance[0])
     time_s = by_distance = by_depth = 0.0
     for down in range(3):
+        row_s = row_slope = 0.0
         for across in range(3):
-            printed_s = (
-                event.table_s[i, phase, down, across] if max(down, across) < mesh.order else 0.0
-            )
-            time_s += distance[1][across] * depth[1][down] * printed_s
-            by_distance += distance[2][across] * depth[1][down] * printed_s
-            by_depth += distance[1][across] * depth[2][down] * printed_s
+            is_read = max(down, across) < mesh.order
+            printed_s = event.table_s[i, phase, down, across] if is_read else 0.0
+            row_s += distance[1][across] * printed_s
+            row_slope += distance[2][across] * printed_s
+        time_s += depth[1][down] * row_s
+        by_distance += depth[1][down] * row_slope
+        by_depth += depth[2][down] * row_s
     return time_s, by_distance, by_depth
 
 

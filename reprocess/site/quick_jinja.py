@@ -10,7 +10,7 @@ from typing import Any
 import jinja2
 import markupsafe
 from jinja2 import nodes
-from jinja2.compiler import CodeGenerator, Frame
+from jinja2.compiler import CodeGenerator, Frame, optimizeconst
 from jinja2.runtime import Context, Macro, missing
 from markupsafe import Markup
 
@@ -26,11 +26,27 @@ def escape(value: Any) -> str:
     return markupsafe.escape(value)
 
 
+def markup_join(parts: tuple[Any, ...]) -> str:
+    """As Jinja2's own, which `~` calls. Plain text needs no more than joining."""
+    for part in parts:
+        if type(part) is not str:
+            return jinja2.runtime.markup_join(parts)
+    return "".join(parts)
+
+
 class _Generator(CodeGenerator):
     def visit_Template(self, node: nodes.Template, frame: Frame | None = None) -> None:
         super().visit_Template(node, frame)
         # Compiled templates call `escape` only on what they are about to write out.
-        self.writeline(f"from {__name__} import escape")
+        self.writeline(f"from {__name__} import escape, markup_join")
+
+    @optimizeconst
+    def visit_Getattr(self, node: nodes.Getattr, frame: Frame) -> None:
+        """Only a name that is no attribute, such as a dictionary's key, takes the long way."""
+        self.write("(found if (found := getattr(holder := ")
+        self.visit(node.node, frame)
+        self.write(f", {node.attr!r}, missing)) is not missing")
+        self.write(f" else environment.getattr(holder, {node.attr!r}))")
 
 
 class _Context(Context):

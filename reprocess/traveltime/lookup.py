@@ -80,7 +80,7 @@ def hermite(
 
 
 @inlined
-def interval_of(points: Floats, value: float) -> int:
+def _interval_of(points: Floats, value: float) -> int:
     """The last of the rising points that is not above the value, but never the very last."""
     low, count = 0, len(points) - 1
     while count > 1:
@@ -93,7 +93,7 @@ def interval_of(points: Floats, value: float) -> int:
 @inner
 def depth_cell(row_depth_km: Floats, depth_km: float) -> DepthCell:
     """Find a source depth among the rows."""
-    row = interval_of(row_depth_km, depth_km)
+    row = _interval_of(row_depth_km, depth_km)
     height = row_depth_km[row + 1] - row_depth_km[row]
     t = (depth_km - row_depth_km[row]) / height
     lower, lower_slope = t * t * (3 - 2 * t), 6 * t * (1 - t) / height

@@ -36,6 +36,7 @@ MACROS = """
 {% for item in [text, 3] %}{{ plain(item) }}{{ plain(item, text) ~ item }}{% endfor %}
 {{ plain(b=text, a=text|safe) }}{{ open_ended(text, text, c=1) }}
 {% call around() %}{{ text }}{% endcall %}
+{{ text ~ text }}{{ {"key": {"key": text}}.key.key }}{{ text.upper().strip() }}{{ text.lacking }}
 {% autoescape false %}{{ plain(text) ~ text }}{% endautoescape %}
 """
 QUICK, PLAIN = (
