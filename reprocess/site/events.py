@@ -77,6 +77,7 @@ class _Writer:
             "study": site.study,
             "edition": edition,
             "frozen": site.frozen,
+            "has_intervals": (solution.readings["phase"] == "S-P").any(),
             "neighbours": self._write_neighbours(),
         }
 

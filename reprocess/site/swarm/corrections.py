@@ -35,6 +35,7 @@ def panel(swarm: Swarm) -> dict[str, Any] | None:
         "kind": solution.settings.corrections,
         "depth_shift_km": solution.depth_shift_km,
         "phases": sorted(table.phase.unique()),
+        "fits_exactly": table.std_s.max() == 0,
         "has_truth": delays is not None,
         "rows": records(table),
         "figure": lists(table),
