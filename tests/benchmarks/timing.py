@@ -13,7 +13,7 @@ import psutil
 
 import reprocess
 
-WEIGHED_EVERY_S = 1.0
+WEIGHED_EVERY_S = 3.0  # each weighing takes a tenth of a second from the work
 
 
 def timed(command, threads=None, **options):
