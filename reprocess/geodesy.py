@@ -29,7 +29,7 @@ def distance_azimuth(
     ends = np.array(_arrays(from_longitude, from_latitude, longitude, latitude))
     known = ~np.isnan(ends).any(axis=0)  # the others would take just as long
     found = np.full((3, *known.shape), np.nan)
-    found[:, known] = _wgs84().inv(*ends[:, known])
+    found[:, known] = np.reshape(_wgs84().inv(*ends[:, known]), (3, -1))
     azimuth_deg, _, distance_m = found
     return distance_m / 1000, azimuth_deg % 360
 
@@ -52,7 +52,8 @@ def from_local(
     longitude, latitude, _ = _wgs84().fwd(
         origin_longitude, origin_latitude, azimuth_deg, distance_m
     )
-    return np.asarray(latitude), np.asarray(longitude)
+    # With NumPy before 2.4, pyproj answers an array of one with plain numbers.
+    return np.reshape(latitude, east.shape), np.reshape(longitude, east.shape)
 
 
 def centre(latitude: ArrayLike, longitude: ArrayLike) -> tuple[float, float]:
