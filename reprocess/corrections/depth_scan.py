@@ -14,6 +14,7 @@ from reprocess.corrections.state import Round
 from reprocess.locate.fit import Fit
 from reprocess.locate.linearised import linearised
 from reprocess.parallel import map_chunks
+from reprocess.traveltime.lookup import MAX_DEPTH_KM
 
 # The scan moves the swarm in steps of this part of its depth.
 _STEP, _STEPS = 0.15, np.arange(-6, 6)
@@ -60,7 +61,7 @@ def _shifted(state: Round, down_km: float) -> Round:
     """The swarm moved down, with the residuals that the next corrections must take up."""
     depth_km = state.fit.events["depth_km"]
     events = state.fit.events.assign(
-        depth_km=(depth_km + down_km).clip(min(depth_km.min(), 0), 700)
+        depth_km=(depth_km + down_km).clip(min(depth_km.min(), 0), MAX_DEPTH_KM)
     )
     residual_s, _ = linearised(state.locator.earth(state.observations), state.corrected, events)
     before = state.fit.readings

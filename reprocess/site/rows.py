@@ -7,7 +7,7 @@ import pandas as pd
 
 from reprocess.formats import frames
 from reprocess.formats.writing.text import series, time_cells
-from reprocess.tables import texts
+from reprocess.tables import TIME, texts
 
 _MINUTE_CHARACTERS = len("1966-04-05 17:51")
 
@@ -20,7 +20,7 @@ def records(table: pd.DataFrame) -> list[Any]:
 
 def clock(times: pd.Series, time_zone: str, digits: int = 2) -> pd.Series:
     """Times as "1966-04-05 17:51:16.25" on a zone's clocks, and "" for the unknown."""
-    rounded = times.astype("datetime64[us, UTC]").dt.round(f"{10 ** (6 - digits)}us")
+    rounded = times.astype(TIME).dt.round(f"{10 ** (6 - digits)}us")
     text = series(time_cells(frames.to_clock(rounded, time_zone)))
     shown = text.str.replace("T", " ").str.slice(0, _MINUTE_CHARACTERS + 4 + digits)
     return shown.str.removesuffix(".").set_axis(times.index)

@@ -9,7 +9,7 @@ from reprocess.reasons import Unused
 from reprocess.results import Solution
 from reprocess.site.context import StudySite
 from reprocess.site.rows import clock, records
-from reprocess.tables import STATIONS, STATIONS_OPTIONAL, TIME, numbers
+from reprocess.tables import STATIONS, STATIONS_OPTIONAL, numbers
 
 RESIDUALS_SHOWN = 4_000
 _PLOTTED = ("residual_s", "distance_km", "azimuth_deg")
@@ -51,7 +51,7 @@ def write(site: StudySite) -> list[dict[str, Any]]:
 
 
 def _days(times: pd.Series, zone: str) -> pd.Series:
-    return clock(pd.to_datetime(times, utc=True).astype(TIME), zone).str[:_DAY]
+    return clock(pd.to_datetime(times, utc=True), zone).str[:_DAY]
 
 
 def _by_station(table: pd.DataFrame) -> dict[str, list[Any]]:

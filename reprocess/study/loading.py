@@ -98,7 +98,8 @@ def _parse(path: Path) -> tuple[str, dict[str, Any]]:
 
 
 def _check_identity(path: Path, text: str, values: dict[str, Any]) -> None:
-    refuse_newer(values.get("format"), FORMAT, path, _line(text, ["format"]))
+    if values.get("format") != FORMAT:  # finding the line parses the text again
+        refuse_newer(values.get("format"), FORMAT, path, _line(text, ["format"]))
     for key in sorted({"name", "folder"} & set(values)):
         raise InputError([_problem(path, text, [key], "a study is named by its folder")])
     if not re.fullmatch(NAME_PATTERN, path.parent.resolve().name):
