@@ -58,4 +58,5 @@ nav:
       - formats.md
       - python.md
       - reference.md
+      - bibliography.md
       - architecture.md

@@ -10,6 +10,7 @@ import yaml
 from markdown.extensions.toc import slugify
 
 from reprocess.cli import app
+from reprocess.core.bibliography import PAPERS
 from reprocess.core.reasons import Unused
 from reprocess.core.settings import Settings
 from reprocess.locate.errors.grades import GRADES
@@ -125,7 +126,8 @@ def test_the_closed_forms_state_their_allowance():
 
 def anchors_of(page):
     headings = re.findall(r"^#+ (.*?)(?: \{ #(\S+) \})?$", BLOCK.sub("", PAGES[page]), re.MULTILINE)
-    return {"", *(own or slugify(heading, "-") for heading, own in headings)}
+    works = PAPERS if page == "bibliography" else ()
+    return {"", *works, *(own or slugify(heading, "-") for heading, own in headings)}
 
 
 def test_every_link_leads_somewhere():

@@ -1,9 +1,10 @@
 """What a study asks its pages to show. None of it changes a solution."""
 
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import Field, PositiveFloat, PositiveInt
+from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
+from reprocess.core.bibliography import PAPERS, Paper
 from reprocess.core.validation import Checked
 from reprocess.study.values import Address, Doi, File, Latitude, Longitude, Span, Text
 
@@ -19,11 +20,29 @@ Measure = Literal[
 
 
 class Reference(Checked):
-    """A work that the study rests on."""
+    """A work that the study rests on. A `key` of the bibliography stands for its text and DOI."""
 
     text: str
     doi: Doi | None = None
     url: Address | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _look_up_key(cls, value: Any) -> Any:
+        if not isinstance(value, dict) or "key" not in value:
+            return value
+        others = dict(value)
+        paper = PAPERS.get(str(others.pop("key")))
+        if paper is None:
+            raise ValueError(f"the key should be one of {', '.join(PAPERS)}; or give `text`")
+        if others.keys() & {"text", "doi"}:
+            raise ValueError("give a key, or text and a DOI, but not both")
+        return {"text": f"{paper.text}.", "doi": paper.doi or None, **others}
+
+    @property
+    def paper(self) -> Paper | None:
+        """Its entry in the bibliography, if it has one."""
+        return next((paper for paper in PAPERS.values() if f"{paper.text}." == self.text), None)
 
 
 class Period(Span):

@@ -8,47 +8,28 @@ from typing import Any, NamedTuple
 
 import orjson
 
+from reprocess.core.bibliography import PAPERS, bibtex_entry, escape_tex
 from reprocess.core.settings import Settings
 from reprocess.site.downloads.names import Name, parsed
 
-_GEIGER = (
-    "Geiger, L. (1912), Probability method for the determination of earthquake epicenters from "
-    "the arrival time only"
-)
-_HAMADA_1983 = (
-    "Hamada, N., A. Yoshida and H. Hashimoto (1983), Improvement of the hypocenter determination "
-    "program of the Japan Meteorological Agency"
-)
 METHOD_PAPERS = {
-    "robust": _GEIGER,
-    "least-squares": _GEIGER,
-    "hamada1983": _HAMADA_1983,
-    "jma1961": _HAMADA_1983,
-    "omori": "Honda, R. and H. Ito (2009), Relocation of 1970's earthquake distributions in "
-    "Hakone region",
-    "tripartite": "Hamada, K. and T. Hagiwara (1966), High sensitivity tripartite observation of "
-    "Matsushiro earthquakes. Part 1",
-    "four-p": "Tsukuda, T. and S. Nakao, On the accuracy of hypocenter determination by P times at "
-    "four stations of the Tottori Microearthquake Observatory",
+    "robust": "geiger1912",
+    "least-squares": "geiger1912",
+    "hamada1983": "hamada1983",
+    "jma1961": "hamada1983",
+    "omori": "honda2009",
+    "tripartite": "hamada1966",
+    "four-p": "tsukuda-nakao",
 }
-DOUBLE_DIFFERENCE_PAPER = (
-    "Waldhauser, F. and W. L. Ellsworth (2000), A double-difference earthquake location algorithm"
-)
 NO_RELEASE = "A release would add a version and a date."
 NO_ADDRESS = "The site's address would add a link."  # cite.js replaces this on a served page
 _NO_KIND = ("not existing", "not reported", "other event")
-_TEX = (
-    {character: f"\\{character}" for character in "#$%&_"}
-    | {"{": r"\textbraceleft{}", "}": r"\textbraceright{}", "\\": r"\textbackslash{}"}
-    | {"~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-)
-_TEX_SPECIAL = re.compile(f"[{re.escape(''.join(_TEX))}]")
 
 
 def method_papers(settings: Settings) -> tuple[str, ...]:
     """The papers behind a solution's method."""
-    further = (DOUBLE_DIFFERENCE_PAPER,) if settings.double_difference else ()
-    return (METHOD_PAPERS[settings.method], *further)
+    further = ["waldhauser2000"] if settings.double_difference else []
+    return tuple(str(PAPERS[key]) for key in (METHOD_PAPERS[settings.method], *further))
 
 
 class Citation(NamedTuple):
@@ -166,17 +147,16 @@ class Work:
 
     def _bibtex(self, item: _Item) -> str:
         where = ", ".join(filter(None, [item.within, self.edition, self.publisher]))
-        fields = {
+        fields: dict[str, object] = {
             "author": " and ".join(map(_bibtex_name, item.names)),
-            "title": f"{{{_tex(item.title)}}}",
-            "howpublished": _tex(where),
+            "title": f"{{{escape_tex(item.title)}}}",
+            "howpublished": escape_tex(where),
             "year": self.date and self.date.year,
             "doi": self.doi,
             "url": item.link,
-            "note": _tex(item.note),
+            "note": escape_tex(item.note),
         }
-        lines = "".join(f",\n  {name} = {{{value}}}" for name, value in fields.items() if value)
-        return f"@misc{{{item.key}{lines}\n}}"
+        return bibtex_entry("misc", item.key, fields)
 
     def _ris(self, item: _Item) -> str:
         fields = [("TY", "DATA"), *(("AU", name.text) for name in item.names), ("TI", item.title)]
@@ -231,13 +211,9 @@ def _one_line(text: str) -> str:
     return " ".join(text.split())
 
 
-def _tex(text: str) -> str:
-    return _TEX_SPECIAL.sub(lambda found: _TEX[found[0]], text)
-
-
 def _bibtex_name(name: Name) -> str:
     parts = filter(None, [name.family, name.suffix, name.given])
-    return _tex(", ".join(parts)) if name.given else f"{{{_tex(name.text)}}}"
+    return escape_tex(", ".join(parts)) if name.given else f"{{{escape_tex(name.text)}}}"
 
 
 def _csl_name(name: Name) -> dict[str, str]:

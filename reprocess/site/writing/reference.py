@@ -1,4 +1,7 @@
-"""The manual's Python reference: a line `::: module.name` becomes that object's documentation."""
+"""What the build fills into the manual.
+
+A line `::: module.name` becomes that object's documentation, and `::: bibliography` the works.
+"""
 
 import inspect
 import pkgutil
@@ -6,6 +9,8 @@ import re
 import textwrap
 from collections.abc import Iterator
 from typing import Any
+
+from reprocess.core.bibliography import PAPERS
 
 _DIRECTIVE = re.compile(r"^::: (reprocess[\w.]+)$", re.MULTILINE)
 _SECTION = re.compile(r"^(\w[\w ]*)\n-{3,}\n", re.MULTILINE)
@@ -16,7 +21,12 @@ _WIDTH = 80
 
 def expanded(page: str) -> str:
     """A page of Markdown, with the documentation in place of each such line."""
+    page = page.replace("\n::: bibliography\n", f"\n{_bibliography()}\n")
     return _DIRECTIVE.sub(lambda found: "\n\n".join(_described(found[1])), page)
+
+
+def _bibliography() -> str:
+    return "\n\n".join(f"{paper.markdown} `{key}`\n{{ #{key} }}" for key, paper in PAPERS.items())
 
 
 def _described(name: str) -> Iterator[str]:
