@@ -40,6 +40,14 @@ def empty_archive(tmp_path_factory):
         yield
 
 
+@pytest.fixture(scope="session", autouse=True)
+def silent_compiling():
+    """What a command prints in a test does not depend on which kernels are cached."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("reprocess.runtime.kernel_cache.announce", lambda news: None)
+        yield
+
+
 @dataclass
 class Outcome:
     code: int

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from reprocess.runtime.progress import listening
+from reprocess.runtime.progress import hearing, listening
 
 QUIET_START_S = 1.0
 LOG_INTERVAL_S = 10.0
@@ -17,6 +17,12 @@ class _Display:
         self.started = self.logged = time.monotonic()
         self.bars: Any = None
         self.tasks: dict[str, Any] = {}
+        self.told: set[str] = set()
+
+    def tell(self, news: str) -> None:
+        if news not in self.told:
+            self.told.add(news)
+            print(news, file=sys.stderr, flush=True)
 
     def __call__(self, task: str, done: int, total: int) -> None:
         now = time.monotonic()
@@ -54,7 +60,7 @@ def progress_bars() -> Iterator[None]:
     """Display progress on standard error while the block runs."""
     display = _Display()
     try:
-        with listening(display):
+        with listening(display), hearing(display.tell):
             yield
     finally:
         display.close()

@@ -1,21 +1,19 @@
-"""How kernels are compiled, and kept between runs.
+"""How kernels are compiled.
 
 Numba's cache does not notice a change in a function that a kernel calls from another file. So each
 kernel is cached in a folder that is named for a hash of all the sources that it uses.
 """
 
-import contextlib
 import functools
-import os
-import pickle
+import threading
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 
-from reprocess.runtime.cache import cache_folder
 from reprocess.runtime.checksums import digest, sha256
+from reprocess.runtime.kernel_cache import load_or_compile
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -24,29 +22,28 @@ _FAST_MATH = {"arcp", "contract", "nsz", "reassoc"}
 _njit: Any = functools.partial(numba.njit, fastmath=_FAST_MATH, error_model="numpy")
 _config: Any = numba.config
 _module_digests: dict[str, str] = {}
+_compiling = threading.Lock()
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. It runs without the GIL, and is cached."""
-    folder = cache_folder() / "kernels" / _digest(function)[:24]
-    with contextlib.suppress(OSError):
-        folder.mkdir(parents=True, exist_ok=True)
-    # Numba reads the setting as it decorates, so other code's kernels stay where they were.
-    theirs, _config.CACHE_DIR = _config.CACHE_DIR, str(folder)
-    try:
-        compiled = _njit(function, nogil=True, cache=os.access(folder, os.W_OK))
-    finally:
-        _config.CACHE_DIR = theirs
+    """Compile a function that Python calls. It runs without the GIL, and is cached.
+
+    Every argument is given, by position. It is compiled at its first call with each set of types.
+    """
+    if _config.DISABLE_JIT:
+        return function
+    source_digest = digest(_digest(function), function.__qualname__)
+    jit = functools.partial(_njit, function, nogil=True)
+    dispatchers: dict[tuple[Any, ...], Any] = {}
 
     @functools.wraps(function)
     def run(*arguments: Any) -> Any:
-        try:
-            return compiled(*arguments)
-        except (EOFError, pickle.UnpicklingError):  # the cached file was cut short
-            compiled.recompile()
-        except OSError:  # it is compiled, but the disk had no room to keep it
-            pass
-        return compiled(*arguments)
+        signature = tuple(map(numba.typeof, arguments))
+        if signature not in dispatchers:
+            with _compiling:
+                if signature not in dispatchers:
+                    dispatchers[signature] = load_or_compile(jit, signature, source_digest)
+        return dispatchers[signature](*arguments)
 
     return cast(Function, run)
 

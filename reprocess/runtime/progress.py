@@ -7,12 +7,19 @@ from typing import TypeVar
 Item = TypeVar("Item")
 Listener = Callable[[str, int, int], None]
 _listeners: list[Listener] = []
+_hearers: list[Callable[[str], None]] = []
 
 
 def report(task: str, done: int, total: int) -> None:
     """Say that `done` of a task's `total` steps are finished."""
     for listener in _listeners:
         listener(task, done, total)
+
+
+def announce(news: str) -> None:
+    """Say why the work is slow, where it has no steps to count."""
+    for hearer in _hearers:
+        hearer(news)
 
 
 def track(items: Iterable[Item], task: str, total: int) -> Iterator[Item]:
@@ -34,3 +41,13 @@ def listening(listener: Listener) -> Iterator[None]:
         yield
     finally:
         _listeners.remove(listener)
+
+
+@contextmanager
+def hearing(hearer: Callable[[str], None]) -> Iterator[None]:
+    """Send every announcement to `hearer` while the block runs."""
+    _hearers.append(hearer)
+    try:
+        yield
+    finally:
+        _hearers.remove(hearer)
