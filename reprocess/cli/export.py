@@ -85,6 +85,7 @@ def _load(source: str, name: str | None, archive: str | None) -> tuple["Solution
         return read_solution(source), {"time_zone": "UTC"}
 
     from reprocess.pipeline import run_study
+    from reprocess.release import as_released
     from reprocess.release.comparing import named_release
     from reprocess.release.record import as_study
 
@@ -95,7 +96,7 @@ def _load(source: str, name: str | None, archive: str | None) -> tuple["Solution
     study = load_study(source)
     if name and name not in study.solutions:
         raise InputError(f"no solution is called {name!r}; there are {', '.join(study.solutions)}")
-    result = run_study(study, archive)
+    result = as_released(run_study(study, archive))
     warn(*result.notes)
     if (solution := result.solutions.get(name) if name else result.preferred) is None:
         advice = f"; first run: {result.fetch_command}" if result.missing else ""

@@ -40,13 +40,13 @@ def release(
 
 def _freeze(study: "Study", archive: str | None, note: str, site: Path) -> None:
     from reprocess.pipeline import run_study
-    from reprocess.release import changes, create_release, list_releases
+    from reprocess.release import as_released, changes, create_release, list_releases
     from reprocess.release.differences import kinds
     from reprocess.release.record import gone_between, version_folders
 
     earlier = list_releases(study)
     previous = earlier[-1].table("catalog") if earlier else None
-    result = run_study(study, archive)
+    result = as_released(run_study(study, archive))
     warn(*result.notes)
     published = version_folders(site / "downloads" / study.name)
     made = create_release(result, note, after=max(published, default=0))
@@ -64,7 +64,9 @@ def _freeze(study: "Study", archive: str | None, note: str, site: Path) -> None:
 
 def _verify(study: "Study", archive: str | None) -> None:
     from reprocess.pipeline import run_study
-    from reprocess.release import current_release, list_releases, verify_releases, what_differs
+    from reprocess.release import changes, current_release, list_releases, verify_releases
+    from reprocess.release.basis import rests_on_the_same
+    from reprocess.release.differences import kinds, what_differs
 
     if problems := verify_releases(study):
         raise InputError(problems)
@@ -77,6 +79,13 @@ def _verify(study: "Study", archive: str | None) -> None:
         say(f"To compute it again as well, first run: {result.fetch_command}")
     elif current_release(result):
         say(f"Computed again, the results equal version {newest.version} byte for byte.")
+    elif result.preferred and rests_on_the_same(newest, result):
+        moved = changes(newest.table("catalog"), result.preferred.catalog)
+        say(
+            f"The inputs, settings and reprocess are those of version {newest.version}, so the "
+            "site publishes that version's own numbers. This machine's arithmetic gives "
+            f"others. Events: {counted(kinds(moved))}"
+        )
     else:
-        causes = ", ".join(what_differs(newest, result)) or "nothing on record (another machine?)"
+        causes = ", ".join(what_differs(newest, result)) or "nothing on record"
         say(f"Today's results are a draft. Changed since version {newest.version}: {causes}")

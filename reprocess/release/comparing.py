@@ -13,6 +13,7 @@ from reprocess.core.errors import InputError, Problem
 from reprocess.core.results import Solution
 from reprocess.formats.writing.csv_output import csv_bytes
 from reprocess.pipeline import run_study
+from reprocess.release.basis import as_released
 from reprocess.release.causes import causes
 from reprocess.release.differences import changes, differing, kinds, sources_of
 from reprocess.release.models import model_tables
@@ -88,7 +89,7 @@ def _released(release: Release) -> Run:
 
 
 def _today(name: str, archive: str | Path | None) -> Run:
-    result = run_study(load_study(name), archive)
+    result = as_released(run_study(load_study(name), archive))
     if (solution := result.preferred) is None:
         why = f"files are missing; run `{result.fetch_command}`" if result.missing else "no events"
         raise InputError(f"nothing to compare: {why}", name)

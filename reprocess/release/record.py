@@ -5,9 +5,10 @@ import math
 import re
 import tomllib
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import orjson
 import pandas as pd
@@ -15,18 +16,19 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from reprocess import export
 from reprocess.core.errors import InputError, Problem, refuse_newer
+from reprocess.core.reasons import Note
 from reprocess.core.results import Solution
 from reprocess.core.settings import Settings
 from reprocess.formats.solution_folder import ALWAYS_WRITTEN
 from reprocess.release import event_files
 from reprocess.release.models import as_shown
 from reprocess.release.numbering import last_version
-from reprocess.release.stored_tables import FURTHER_TABLES, Kind, read_table
+from reprocess.release.stored_tables import FURTHER_TABLES, UNPUBLISHED, Kind, read_table
 from reprocess.runtime.checksums import sha256
 from reprocess.study import STUDY_FILE, InputFile, Study, Text
 from reprocess.study.extras import EventPages, Reference
 
-FORMAT = 2
+FORMAT = 3
 RECORD_FILE = "release.json"
 CHECKSUM_FILE = "SHA256SUMS"
 EVENTS_FILE = "events.tar.gz"
@@ -37,6 +39,27 @@ _SHOWN_KEYS = ("summary", "label", "source_name", "landmarks", "publish")
 _VERSION_FOLDER = re.compile(r"v([1-9]\d*)")
 _CHECKSUM_LINE = re.compile(rf"([0-9a-f]{{64}})  (\w[\w.]*|{ATTACHMENTS}(/(?!\.\.?(/|$))[^/\\]+)+)")
 _ADVICE = "restore the release from version control, a backup or the site's downloads"
+
+
+class FrozenNote(BaseModel):
+    """A warning about a solution, with the phrase and values that a page translates it by."""
+
+    model_config = ConfigDict(frozen=True)
+
+    text: str
+    phrase: str = ""
+    values: dict[str, str] = {}
+
+    @classmethod
+    def of(cls, note: str) -> Self:
+        if isinstance(note, Note):
+            return cls(text=str(note), phrase=note.phrase, values=note.values)
+        return cls(text=note)
+
+    def as_note(self) -> Note:
+        note = Note(self.text)
+        note.phrase, note.values = self.phrase or self.text, self.values
+        return note
 
 
 class Release(BaseModel):
@@ -62,12 +85,15 @@ class Release(BaseModel):
         The name, size and checksum of each input.
     software : dict
         The versions of reprocess and its numerical libraries.
+    notes : tuple of FrozenNote
+        The warnings about the solution, each with its `text`. Formats 1 and 2 recorded none.
     """
 
+    # A key that is added takes a default, so that older records open. Unknown keys are ignored.
     model_config = ConfigDict(frozen=True)
 
     folder: Path = Field(exclude=True)
-    format: Literal[1, 2]
+    format: Literal[1, 2, 3]
     study: str
     version: int
     date: datetime.date
@@ -90,6 +116,9 @@ class Release(BaseModel):
     settings_sha256: str
     inputs: tuple[InputFile, ...]
     software: dict[str, str]
+    basis_sha256: str = ""
+    notes: tuple[FrozenNote, ...] = ()
+    input_notes: tuple[str, ...] = ()
     attachments: tuple[str, ...] = ()
     columns: dict[str, dict[str, Kind]]
 
@@ -134,8 +163,17 @@ class Release(BaseModel):
             settings=Settings(**known),
             depth_shift_km=self.depth_shift_km,
             model_error_percent=math.nan if error is None else error,
+            notes=tuple(note.as_note() for note in self.notes),
             **tables,
         )
+
+
+def unpublished_of(release: Release) -> Solution | None:
+    """Our solution of the events that are published at the source's position, if it is frozen."""
+    if not set(UNPUBLISHED) <= set(release.columns):
+        return None
+    tables = {name: release.table(stored) for stored, name in UNPUBLISHED.items()}
+    return replace(release.solution(), **tables)
 
 
 def as_study(release: Release, name: str) -> Study:
@@ -249,8 +287,9 @@ def damage_in(folder: Path) -> list[Problem]:
         return error.problems
     names = [STUDY_FILE, *(f"{table}.csv" for table in release.columns)]
     names += [EVENTS_FILE] if release.format > 1 else []
+    names += [f"{ATTACHMENTS}/{path}" for path in release.attachments]
     problems = []
-    for name in names + [f"{ATTACHMENTS}/{path}" for path in release.attachments]:
+    for name in dict.fromkeys([*names, *release.checksums()]):
         try:
             checked_bytes(folder, name)
         except InputError as error:

@@ -12,6 +12,8 @@ from reprocess.release.models import model_tables
 from reprocess.study import StudyResult
 
 FURTHER_TABLES = ("station_magnitudes", "faults", "edits")  # held if they have a row
+# Our solution of the events whose published position is the source's, by its table in `Solution`.
+UNPUBLISHED = {"relocated_catalog": "catalog", "relocated_readings": "readings"}
 Kind = Literal["text", "number", "integer", "boolean", "time"]
 _TYPES = {
     "text": pa.string(),
@@ -20,6 +22,7 @@ _TYPES = {
     "boolean": pa.bool_(),
     "time": pa.timestamp("us", "UTC"),
 }
+_NULLABLE: dict[Kind, Literal["Int64", "boolean"]] = {"integer": "Int64", "boolean": "boolean"}
 _KINDS: dict[str, Kind] = {
     "f": "number",
     "i": "integer",
@@ -35,6 +38,8 @@ def tables_of(result: StudyResult) -> dict[str, pd.DataFrame]:
     assert solution is not None
     further = [name for name in FURTHER_TABLES if len(getattr(solution, name))]
     tables = {name: published(solution, name) for name in (*ALWAYS_WRITTEN, *further)}
+    if ours := result.unpublished:
+        tables |= {stored: published(ours, name) for stored, name in UNPUBLISHED.items()}
     return tables | model_tables(result, result.study.preferred)
 
 
@@ -52,4 +57,9 @@ def read_table(data: bytes, kinds: dict[str, Kind]) -> pd.DataFrame:
         csv.ConvertOptions(column_types={name: _TYPES[kind] for name, kind in kinds.items()}),
     ).to_pandas()
     texts = {name: unescaped(table[name]) for name, kind in kinds.items() if kind == "text"}
-    return table.assign(**texts)
+    with_gaps = {
+        name: table[name].astype(_NULLABLE[kind])
+        for name, kind in kinds.items()
+        if kind in _NULLABLE and table[name].hasnans
+    }
+    return table.assign(**texts, **with_gaps)

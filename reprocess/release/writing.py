@@ -3,6 +3,7 @@
 import os
 import shutil
 import uuid
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from reprocess.core.results import Solution
 from reprocess.formats.writing.csv_output import csv_bytes
 from reprocess.pipeline.provenance import software
 from reprocess.release import event_files
+from reprocess.release.basis import basis_sha256
 from reprocess.release.models import model_name
 from reprocess.release.numbering import last_version, lock, note_version
 from reprocess.release.record import (
@@ -22,15 +24,17 @@ from reprocess.release.record import (
     CITED_KEYS,
     EVENTS_FILE,
     RECORD_FILE,
+    FrozenNote,
     Release,
     list_releases,
 )
-from reprocess.release.stored_tables import kinds_of, tables_of
+from reprocess.release.stored_tables import kinds_of, read_table, tables_of
 from reprocess.runtime.atomic import PARTIAL_SUFFIX, remove_leftovers
 from reprocess.runtime.checksums import sha256
 from reprocess.study import STUDY_FILE, Study, StudyResult
 
 _SINCE_FORMAT_2 = ("model.csv", "travel_times.csv")
+MOST_INPUT_NOTES = 200
 
 
 def current_release(result: StudyResult) -> Release | None:
@@ -65,7 +69,7 @@ def create_release(result: StudyResult, note: str = "", *, after: int = 0) -> Re
     Returns
     -------
     Release
-        The new version; or the newest, if it has the same results and is cited in the same way.
+        The new version; or the newest, if it has the same results, warnings and citation.
 
     Raises
     ------
@@ -81,7 +85,7 @@ def create_release(result: StudyResult, note: str = "", *, after: int = 0) -> Re
     while True:
         given_out = max(last_version(study), after)  # first: another run adds to both, this last
         newest = next(reversed(list_releases(study)), None)
-        if newest and cited_alike(newest, study) and _has_files(newest, results):
+        if newest and _says_the_same(newest, study, solution) and _has_files(newest, results):
             note_version(study, newest.version)
             return newest
         settings = (study.folder / STUDY_FILE).read_bytes()
@@ -104,6 +108,11 @@ def cited_alike(release: Release, study: Study) -> bool:
     return all(getattr(release, key) == getattr(study, key) for key in CITED_KEYS)
 
 
+def _says_the_same(release: Release, study: Study, solution: Solution) -> bool:
+    warned = [note.text for note in release.notes]
+    return cited_alike(release, study) and warned == list(solution.notes)
+
+
 def clear_abandoned(study: Study) -> None:
     """Remove what a run that was killed had half written: a version, or the count of versions."""
     releases, pattern = study.releases_folder, f".*{PARTIAL_SUFFIX}"
@@ -120,7 +129,7 @@ def _record(
     study, error_percent = result.study, solution.model_error_percent
     return Release(
         folder=study.releases_folder / f"v{version}",
-        format=2,
+        format=3,
         study=study.name,
         version=version,
         date=datetime.now(UTC).date(),
@@ -136,13 +145,27 @@ def _record(
         settings_sha256=sha256(settings),
         inputs=result.files,
         software=software(),
+        basis_sha256=basis_sha256(result),
+        notes=tuple(map(FrozenNote.of, solution.notes)),
+        input_notes=_input_notes(result),
         attachments=tuple(sorted(result.attachments)),
         columns={name: kinds_of(table) for name, table in tables_of(result).items()},
         **{key: getattr(study, key) for key in CITED_KEYS},
     )
 
 
+def _input_notes(result: StudyResult) -> tuple[str, ...]:
+    """A release is public, so it does not say where on the curator's disk a file lies."""
+    of_solutions = {note for solution in result.solutions.values() for note in solution.notes}
+    notes = [note for note in result.notes if note.message not in of_solutions]
+    return tuple(
+        str(replace(note, file=note.file and Path(note.file).name))
+        for note in notes[:MOST_INPUT_NOTES]
+    )
+
+
 def _result_files(result: StudyResult) -> dict[str, bytes]:
+    """The files that make a version: if one of them changes, the results are a draft."""
     files = {f"{name}.csv": csv_bytes(table) for name, table in tables_of(result).items()}
     for name, path in result.attachments.items():
         if set(name) & set("\\\r\n"):
@@ -158,10 +181,26 @@ def _events(study: Study, solution: Solution) -> bytes:
 
 def _has_files(release: Release, files: dict[str, bytes]) -> bool:
     stored = release.checksums()
-    for name in (RECORD_FILE, STUDY_FILE, EVENTS_FILE):
-        stored.pop(name, None)
+    held = [f"{name}.csv" for name in release.columns]
+    held += [f"{ATTACHMENTS}/{name}" for name in release.attachments]
     unknown = _SINCE_FORMAT_2 if release.format == 1 else ()
-    return stored == {name: sha256(data) for name, data in files.items() if name not in unknown}
+    differing = [
+        name
+        for name, data in files.items()
+        if name not in unknown and stored.get(name) != sha256(data)
+    ]
+    if differing == ["edits.csv"] and _has_edits(release, files["edits.csv"]):
+        differing = []
+    return not differing and set(held) <= set(files)
+
+
+def _has_edits(release: Release, data: bytes) -> bool:
+    """Whether the edits are the release's, on whatever lines of the table they now stand."""
+    kinds = release.columns.get("edits")
+    if not kinds or data.partition(b"\n")[0].decode().split(",") != list(kinds):
+        return False
+    then, now = release.table("edits"), read_table(data, kinds)
+    return then.drop(columns="edit").equals(now.drop(columns="edit"))
 
 
 def _publish(folder: Path, files: dict[str, bytes]) -> bool:

@@ -12,7 +12,7 @@ from reprocess.core.errors import InputWarning, Problem
 from reprocess.core.models import JMA2001
 from reprocess.pipeline.files import archive_files, own_files
 from reprocess.pipeline.provenance import software
-from reprocess.release import Release
+from reprocess.release import Release, as_released
 from reprocess.resources import bundled
 from reprocess.runtime.checksums import digest, sha256
 from reprocess.runtime.parallel import on_cluster
@@ -129,7 +129,7 @@ def _write_studies(
 def _write_study(
     pages: Pages, study: Study, released: Sequence[Release], archive: Path
 ) -> _Written:
-    result = pipeline.run_study(study, archive)
+    result = as_released(pipeline.run_study(study, archive), released)
     summary = study_pages.write(pages, result, released, read_regions(archive))
     return summary, pages.take_written(), result.notes
 

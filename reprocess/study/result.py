@@ -1,6 +1,6 @@
 """What running a study gives."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import pandas as pd
@@ -9,7 +9,7 @@ from reprocess.analysis.network import NetworkReport
 from reprocess.core.errors import Problem
 from reprocess.core.models import Model
 from reprocess.core.results import Solution
-from reprocess.core.tables import STATIONS, empty
+from reprocess.core.tables import STATIONS, among, empty
 from reprocess.study.model import Study
 from reprocess.study.relief import ReliefTiles
 
@@ -97,3 +97,17 @@ class StudyResult:
     def preferred(self) -> Solution | None:
         """What event pages and downloads give: `relocated`, under the study's rule `publish`."""
         return self.under_rule or self.relocated
+
+    @property
+    def unpublished(self) -> Solution | None:
+        """`relocated`, of the events that we located and publish at the source's position."""
+        ours, shown = self.relocated, self.under_rule
+        if ours is None or shown is None or "relocated_latitude" not in shown.catalog:
+            return None
+        ids = shown.catalog["event_id"][shown.catalog["relocated_latitude"].notna()]
+        tables = {
+            name: table[among(table["event_id"], ids)].reset_index(drop=True)
+            for name in ("catalog", "readings", "depth_profiles")
+            for table in [getattr(ours, name)]
+        }
+        return replace(ours, **tables)

@@ -140,8 +140,8 @@ def test_an_altered_number_is_never_shown(released, edit):
 
 
 def test_a_newer_format_is_refused(released, edit):
-    edit('"format": 1', '"format": 3', "releases/v1/release.json")
-    with pytest.raises(InputError, match="format 3 is newer"):
+    edit('"format": 1', '"format": 4', "releases/v1/release.json")
+    with pytest.raises(InputError, match="format 4 is newer"):
         list_releases(load_study(released))
 
 

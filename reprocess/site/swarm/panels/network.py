@@ -42,7 +42,7 @@ def panel(report: NetworkReport, basemap: Basemap) -> dict[str, Any]:
         "settings": report.settings,
         "velocity_step_km_s": VELOCITY_STEP_KM_S,
         "stations": records(report.stations[["station", "latitude", "longitude", "elevation_m"]]),
-        "summary": records(report.summary),
+        "outcomes": records(report.summary),
         "sources": records(first.join(best, on="source")),
         "cases": {choice: _cases(report, choice, basemap) for choice in choices},
         "quartets": records(_overall(quartets).head(MOST_QUARTETS)),
