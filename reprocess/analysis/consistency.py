@@ -15,7 +15,7 @@ from reprocess.core import geodesy
 from reprocess.core.arrays import occurrences
 from reprocess.core.errors import Problem
 from reprocess.core.reasons import Unused
-from reprocess.core.tables import PHASES, TEXT, TIME, Dataset, among, time_spans
+from reprocess.core.tables import PHASES, TEXT, TIME, Dataset, among, numbers, time_spans
 from reprocess.formats.ledger.sheet import MAX_LINES_LISTED
 from reprocess.formats.options import how_to_set
 from reprocess.formats.places import FILE, LINE, without_places
@@ -36,6 +36,7 @@ _LONGEST_TRAVEL = pd.Timedelta(minutes=25)  # PKP, with room to spare
 _EARLIEST = pd.Timedelta(seconds=-90)  # an origin time may be only a minute, rounded up
 _DAY_ZERO = (pd.Timestamp("1899-12-29T00:00Z"), pd.Timestamp("1900-01-03T00:00Z"))  # in any zone
 _FAR_KM = 2000
+_DEEP_GROUND_M = -300  # where the locator would heed a sea floor
 _LOOK_ALIKES = str.maketrans("0158", "OISB", " .-_")
 
 
@@ -72,7 +73,8 @@ def doubts(dataset: Dataset, most: int = MAX_LINES_LISTED) -> list[Problem]:
     found = list(_misdated(events)) if "time" in events else []
     if len(readings):
         names = pd.Index(readings["station"].unique(), dtype=TEXT)
-        found += _far_stations(stations[among(stations["station"], names)])
+        with_readings = stations[among(stations["station"], names)]
+        found += [*_far_stations(with_readings), _doubt_deep_sensors(with_readings)]
         if len(stations) and len(unknown := names[~among(names, stations["station"])]):
             found.append(_unknown_stations(readings, unknown, stations, most))
         if (ungrouped := readings["event_id"] == "").any():
@@ -100,6 +102,16 @@ def _slips(typed: str, meant: str) -> int:
         return len(typed) + 2
     changes = difflib.SequenceMatcher(None, typed, meant).get_opcodes()
     return sum(max(b - a, d - c) for kind, a, b, c, d in changes if kind != "equal")
+
+
+def _doubt_deep_sensors(stations: pd.DataFrame) -> _Doubt:
+    ground_m = numbers(stations, "elevation_m") + np.nan_to_num(numbers(stations, "sensor_depth_m"))
+    is_unsaid = (ground_m < _DEEP_GROUND_M) & np.isnan(numbers(stations, "water_depth_m"))
+    message = (
+        "{station} is at {elevation_m:.0f} m, and is taken to be in a borehole or a mine, so "
+        "sources may lie above it; on the sea floor, give it water_depth_m or set ceiling_km"
+    )
+    return _Doubt(stations[is_unsaid], "elevation_m", message)
 
 
 def _of_readings(rows: pd.DataFrame, field: str, complaint: str) -> _Doubt:

@@ -9,6 +9,8 @@ from reprocess.formats.exchange.cards import hypo71, hypoinverse
 from reprocess.formats.exchange.cards import stations as card_stations
 from reprocess.formats.exchange.hypodd import phases as hypodd_phases
 from reprocess.formats.exchange.hypodd import stations as hypodd_stations
+from reprocess.formats.exchange.inventory import fdsn_text as fdsn_stations
+from reprocess.formats.exchange.inventory import stationxml
 from reprocess.formats.exchange.nonlinloc import hypocenters as nonlinloc
 from reprocess.formats.exchange.nonlinloc import phases as nonlinloc_phases
 from reprocess.formats.exchange.nonlinloc import stations as nonlinloc_stations
@@ -48,6 +50,8 @@ class Reader:
 READERS = {
     "quakeml": Reader(quakeml.detect, quakeml.read),
     "seiscomp": Reader(seiscomp.detect, seiscomp.read),
+    "stationxml": Reader(stationxml.detect, stationxml.read),
+    "fdsn-stations": Reader(fdsn_stations.detect, fdsn_stations.read),
     "isc-arrivals": Reader(arrivals.detect, arrivals.read),
     "isf": Reader(isf.detect, isf.read),
     "isc-stations": Reader(isc_stations.detect, isc_stations.read),

@@ -14,7 +14,7 @@ from reprocess.core.tables import EVENTS, READINGS, STATIONS, TEXT, Dataset, amo
 from reprocess.core.wording import in_all
 from reprocess.formats.jma import seconds
 from reprocess.formats.ledger import cells
-from reprocess.formats.records import networks
+from reprocess.formats.records import networks, sensors
 
 _SAME_EVENT = pd.Timedelta(hours=1)
 _SAME_PLACE = {"latitude": 0.0002, "longitude": 0.0002, "elevation_m": 1.0}  # JMA rounds to 0.01'
@@ -37,7 +37,8 @@ def merge(datasets: Iterable[Dataset]) -> Dataset:
     _check_ids([dataset.readings for dataset in datasets if len(dataset.readings)])
     readings = _stacked([dataset.readings for dataset in datasets], READINGS)
     stations = _stacked([dataset.stations for dataset in datasets], STATIONS)
-    apart = networks.told_apart(Dataset(readings, stations))
+    apart = sensors.assign_sensors(networks.told_apart(Dataset(readings, stations)))
+    notes += apart.notes
     readings, stations = apart.readings, apart.stations
     events = _stacked([dataset.events for dataset in datasets], EVENTS)
     if not events["event_id"].is_unique:

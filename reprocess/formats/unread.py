@@ -8,7 +8,6 @@ _CRUST = "a crust model of HYPOINVERSE"
 _PHASE_FILE = "give the phase file that it was made from"
 # A sign in the file's first lines, what it shows the file to be, and what to do.
 _SIGNS = (
-    (rb"<(\w+:)?FDSNStationXML", "FDSN StationXML", f"{_AS_TABLE}, or ask for format=text"),
     (rb"<kml[\s>]", "KML", _AS_TABLE),
     (rb'\A\s*\{[^\0]{0,400}"FeatureCollection"', "GeoJSON", f"ask for CSV, or {_AS_TABLE}"),
     (rb"(?i)DATA_TYPE +BULLETIN +GSE2", "a GSE2 bulletin", _BY_OBSPY),

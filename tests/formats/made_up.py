@@ -115,6 +115,18 @@ SEISCOMP = b"""<seiscomp xmlns="http://geofon.gfz.de/ns/seiscomp-schema/0.99"><E
 <depth><value>7.5</value><uncertainty>1</uncertainty></depth>
 <arrival><pickID>p</pickID><phase>P</phase></arrival></origin>
 </EventParameters></seiscomp>"""
+STATIONXML = b"""<FDSNStationXML xmlns="http://www.fdsn.org/xml/station/1" schemaVersion="1.2">
+<Network code="XX"><Station code="AAA" startDate="1990-01-01T00:00:00Z">
+<Latitude>35.5</Latitude><Longitude>139.25</Longitude><Elevation>120</Elevation>
+<Channel code="HNZ" locationCode="00"><Elevation>120</Elevation><Depth>0</Depth></Channel>
+<Channel code="HHZ" locationCode="10" startDate="2000-01-01T00:00:00Z">
+<Elevation>-880</Elevation><Depth>1000</Depth></Channel>
+</Station></Network></FDSNStationXML>"""
+FDSN_CHANNELS = b"""#Network|Station|Location|Channel|Latitude|Longitude|Elevation|Depth|\
+StartTime|EndTime
+XX|AAA|00|HNZ|35.5|139.25|120|0|1990-01-01T00:00:00|
+XX|AAA|10|HHZ|35.5|139.25|-880|1000|2000-01-01T00:00:00|
+"""
 
 _ORIGINS = b"   Date       Time        Err   RMS Latitude Longitude  Smaj  Smin  Az Depth\n"
 ISF = b"".join(

@@ -19,6 +19,8 @@ FILES = {
     "nonlinloc": "other/nlloc.hyp",
     "nonlinloc-phases": 2 * made_up.OBS,
     "nonlinloc-stations": made_up.GTSRCE,
+    "stationxml": made_up.STATIONXML,
+    "fdsn-stations": made_up.FDSN_CHANNELS,
     "seiscomp": made_up.SEISCOMP,
     "hypo71": made_up.CARDS,
     "hypoinverse": 2 * made_up.ARCHIVE,

@@ -52,7 +52,7 @@ def read(sheet: Sheet) -> pd.DataFrame:
 
 
 def _heights(sheet: Sheet) -> dict[str, pd.Series]:
-    """The sensor's `elevation_m`, and where the table tells it, its `sensor_depth_m`.
+    """The sensor's `elevation_m`, and where the table tells them, its depth in ground and water.
 
     A plain elevation is the ground's, unless the ground has a column of its own.
     """
@@ -79,6 +79,7 @@ def _heights(sheet: Sheet) -> dict[str, pd.Series]:
     return {
         "elevation_m": sensor.fillna(ground.sub(depth, fill_value=0)),
         "sensor_depth_m": depth,
+        **({"water_depth_m": water} if "water_depth_m" in given else {}),
     }
 
 

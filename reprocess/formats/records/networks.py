@@ -18,7 +18,7 @@ def told_apart(dataset: Dataset) -> Dataset:
     readings, stations = dataset.readings, dataset.stations
     if "network" not in readings and "network" not in stations:
         return dataset
-    listed, read = _codes(stations), _codes(readings.drop_duplicates(_keys(readings)))
+    listed, read = split_codes(stations), split_codes(readings.drop_duplicates(_keys(readings)))
     by_code = stations[["latitude", "longitude"]].groupby(listed["code"].array)
     spread = (by_code.max() - by_code.min()).max(axis="columns")
     shared = {*_in_several(listed).intersection(spread.index[spread > _SAME_PLACE_DEG])}
@@ -45,7 +45,7 @@ def _keys(table: pd.DataFrame) -> list[str]:
     return list(table.columns.intersection(["network", "station"]))
 
 
-def _codes(table: pd.DataFrame) -> pd.DataFrame:
+def split_codes(table: pd.DataFrame) -> pd.DataFrame:
     """Each row's network, and its code less the network that an earlier pass put in front."""
     network, station = texts(table, "network"), texts(table, "station")
     rest = station.str.replace(r"^[^.]*\.", "", regex=True)
@@ -59,7 +59,7 @@ def _in_several(codes: pd.DataFrame) -> pd.Index:
 
 
 def _named(table: pd.DataFrame, shared: set[str]) -> pd.DataFrame:
-    codes = _codes(table)
+    codes = split_codes(table)
     chosen = among(codes["code"], shared) & (codes["network"] != "").to_numpy()
     long = codes["network"] + "." + codes["code"]
     return table.assign(station=texts(table, "station").mask(chosen, long))

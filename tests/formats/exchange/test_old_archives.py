@@ -273,7 +273,6 @@ def test_a_slip_of_the_hand_is_named_by_line_and_field(name, data, good, message
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ('<?xml version="1.0"?><FDSNStationXML>', "FDSN StationXML"),
         ("DATA_TYPE EVENT_CATALOGUE\nISC Bulletin\n", "the ISC's catalogue in CSV"),
         ("7 le 2000/01/02,03:04:05.500 35.5 -117.5 7.5 1.4 l 1.0\n", "a phase file of STP"),
         ("Made up\n 5.50 0.00\n 6.00 4.00\n", "a crust model of HYPOINVERSE"),

@@ -3,11 +3,14 @@
 import contextlib
 import copy
 import io
+import math
 import re
 import warnings
+from datetime import UTC, datetime
 from typing import Any
 
-from reprocess.core.errors import InputError
+from reprocess.core.errors import InputError, Problem
+from reprocess.core.wording import in_all
 
 _NUMBER = r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?"
 _TIME = r"\d{4}-(0[1-9]|1[012])-[0-3]\d[T ][0-2]\d:[0-5]\d:[0-6]\d(\.\d+)?(Z|[+-]\d\d:?\d\d)?"
@@ -57,6 +60,33 @@ def parse(data: bytes, name: str) -> Any:
 
 def text_of(element: Any) -> str:
     return "" if element is None else (element.text or "").strip()
+
+
+def read_number(element: Any, name: str) -> float:
+    """An element's number; NaN if it is absent or empty."""
+    if (text := text_of(element)).lower() in ("", "nan"):
+        return math.nan
+    if not re.fullmatch(_NUMBER, text):
+        field = element.tag.rpartition("}")[2]
+        raise InputError(f"{text[:40]!r} is not a number", name, element.sourceline, field)
+    return float(text)
+
+
+def read_time(text: str, name: str, line: int, field: str, unknown: datetime) -> datetime:
+    """A time in ISO 8601, as UTC with no zone; `unknown` if the text is empty."""
+    try:
+        time = datetime.fromisoformat(text.strip()) if text.strip() else unknown
+        return time.astimezone(UTC).replace(tzinfo=None) if time.tzinfo else time
+    except (ValueError, OverflowError):
+        raise InputError(f"{text[:40]!r} is not a time", name, line, field) from None
+
+
+def note_elements(elements: list, words: str, name: str) -> tuple[Problem, ...]:
+    """One note, at the first of some elements, that says how many there are."""
+    if not elements:
+        return ()
+    line = min(element.sourceline for element in elements)
+    return (Problem(words + in_all(len(elements), "such"), name, line),)
 
 
 def take_out(element: Any, path: str) -> str:

@@ -1,14 +1,17 @@
 """From the catalog that ObsPy reads to our tables."""
 
+import re
+from collections import defaultdict
 from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from reprocess.core.errors import InputError
+from reprocess.core.errors import InputError, Problem
 from reprocess.core.reasons import Unused
-from reprocess.core.tables import Dataset
+from reprocess.core.tables import Dataset, split_phase
+from reprocess.core.wording import in_all
 from reprocess.formats import frames
 from reprocess.formats.exchange.quakeml import obspy_origins
 from reprocess.formats.records import Records, networks, origins, phase_columns, picks
@@ -20,21 +23,31 @@ _EVENT_COLUMNS = {
     **dict.fromkeys(("latitude", "longitude", "depth_km", "magnitude"), float),
     **dict.fromkeys(("magnitude_type", "source_place", "event_type_certainty"), "str"),
 }
+_CODES = {"network": "network_code", "station": "station_code"}
+_CODES |= {"location_code": "location_code", "channel": "channel_code"}
 _PICK_COLUMNS = {
     "event": int,
-    **dict.fromkeys(("network", "station", "phase", "onset", "polarity"), "str"),
+    **dict.fromkeys((*_CODES, "phase", "onset", "polarity"), "str"),
     "time": "datetime64[us]",
     **dict.fromkeys(("weight", "uncertainty_s"), float),
 }
+_NONE_PREFERRED = "the event prefers none of its origins; an analyst's is taken, else the first"
+_NOT_PREFERRED = "a pick of no preferred origin was passed over"
+_REPLACED = "an automatic or predicted pick was passed over for a better one of the same phase"
+_NO_PICK = "an arrival's pick is not in its event; ask for the event with its picks"
+_CORRECTED = "an arrival's timeCorrection is not applied; give such delays as a corrections file"
+_WEIGHTED = "an arrival's timeWeight has no common scale, so any but 0 counts as full weight"
+_Doubts = dict[str, list[int]]  # for each complaint, the event of each thing that it is made of
 
 
 def to_dataset(
     catalog: Any, name: str, lines: list[int], ids: pd.Series | None, types: list[str]
 ) -> Dataset:
-    """Each event by its preferred origin, and its picks. With no `ids`, times make them."""
+    """Each event by its preferred origin, and that origin's picks. With no `ids`, times do."""
+    doubts: _Doubts = defaultdict(list)
     try:
         events = _table([_event_row(event) for event in catalog], _EVENT_COLUMNS)
-        rows = [row for index, event in enumerate(catalog) for row in _pick_rows(index, event)]
+        rows = [row for at, event in enumerate(catalog) for row in _pick_rows(at, event, doubts)]
     except OverflowError:
         raise InputError("a time lies outside the calendar", name, field="time") from None
     found, records = _table(rows, _PICK_COLUMNS), Records(name, np.array(lines, np.int64))
@@ -54,7 +67,8 @@ def to_dataset(
         **origins.stated(certainty | obspy_origins.columns(details, events)),
     )
     events.insert(0, "event_id", ids)
-    return networks.told_apart(Dataset(_readings(found, ids), events=events))
+    notes = _note_doubts(doubts, name, lines)
+    return networks.told_apart(Dataset(_readings(found, ids), events=events, notes=notes))
 
 
 def _readings(found: pd.DataFrame, ids: pd.Series) -> pd.DataFrame:
@@ -67,12 +81,15 @@ def _readings(found: pd.DataFrame, ids: pd.Series) -> pd.DataFrame:
             "time": frames.to_utc(found["time"], "UTC"),
             "weight": found["weight"],
             "uncertainty_s": found["uncertainty_s"].where(found["uncertainty_s"] > 0),
+            **named,
             "onset": found["onset"].where(found["onset"] != "", named["onset"]),
             "reason": found["time"]
             .isna()
             .map({True: Unused.NO_TIME.value, False: ""})
             .astype("str"),
-            **origins.stated({name: found[name] for name in ("network", "polarity")}),
+            **origins.stated(
+                {name: found[name] for name in ("network", "polarity", "location_code", "channel")}
+            ),
         }
     )
 
@@ -85,7 +102,7 @@ def _table(rows: list[dict], columns: dict[str, Any]) -> pd.DataFrame:
 def _preferred(candidates: list, wanted: Any) -> Any:
     """Found by name within the event, since ObsPy's own look-up spans every file it has read."""
     named = (candidate for candidate in candidates if candidate.resource_id == wanted)
-    return next(named, candidates[0] if candidates else None)
+    return next(named, min(candidates, key=_rank, default=None))
 
 
 def _moment(time: Any) -> datetime | None:
@@ -105,27 +122,73 @@ def _event_row(event: Any) -> dict:
     return row
 
 
-def _pick_rows(index: int, event: Any) -> list[dict]:
+def _pick_rows(index: int, event: Any, doubts: _Doubts) -> list[dict]:
     origin = _preferred(event.origins, event.preferred_origin_id)
+    if len(event.origins) > 1 and origin.resource_id != event.preferred_origin_id:
+        doubts[_NONE_PREFERRED].append(index)
     arrivals = {str(arrival.pick_id): arrival for arrival in getattr(origin, "arrivals", ())}
-    return [
-        {
-            "event": index,
-            "network": getattr(pick.waveform_id, "network_code", ""),
-            "station": getattr(pick.waveform_id, "station_code", ""),
-            "phase": getattr(arrival, "phase", "") or pick.phase_hint,
-            "onset": (pick.onset or "")[:1],
-            "polarity": picks.polarity(pick.polarity or ""),
-            "time": _moment(pick.time),
-            "weight": _weight(pick, arrival),
-            "uncertainty_s": getattr(pick.time_errors, "uncertainty", None),
-        }
-        for pick in event.picks
-        for arrival in [arrivals.get(str(pick.resource_id))]
-    ]
+    chosen = [pick for pick in event.picks if str(pick.resource_id) in arrivals]
+    doubts[_NO_PICK] += [index] * (len(arrivals) - len({str(p.resource_id) for p in chosen}))
+    complaint = _NOT_PREFERRED if chosen else _REPLACED
+    chosen = chosen or _without_replaced(event.picks)
+    doubts[complaint] += [index] * (len(event.picks) - len(chosen))
+    rows = []
+    for pick in chosen:
+        arrival = arrivals.get(str(pick.resource_id))
+        rows.append(row := {"event": index} | _describe_pick(pick, arrival))
+        if getattr(arrival, "time_correction", None):
+            doubts[_CORRECTED].append(index)
+        if getattr(arrival, "time_weight", 1) not in (None, 0, 1) and not row["uncertainty_s"] > 0:
+            doubts[_WEIGHTED].append(index)
+    return rows
 
 
-def _weight(pick: Any, arrival: Any) -> float:
+def _without_replaced(candidates: list) -> list:
+    """The picks, less the automatic or predicted ones of a phase that has a better pick."""
+
+    def key(pick: Any) -> tuple[str, ...]:
+        codes = (getattr(pick.waveform_id, f"{part}_code", "") for part in ("network", "station"))
+        return (*codes, split_phase(pick.phase_hint or "")[0])
+
+    best: dict[tuple[str, ...], tuple[bool, ...]] = {}
+    for pick in candidates:
+        best[key(pick)] = min(_rank(pick), best.get(key(pick), _rank(pick)))
+    return [pick for pick in candidates if _rank(pick)[0] or _rank(pick) == best[key(pick)]]
+
+
+def _rank(item: Any) -> tuple[bool, ...]:
+    """Of a pick or an origin: the lower, the more it is an analyst's word."""
+    mode = item.evaluation_mode
+    return (
+        item.evaluation_status == "rejected",
+        _is_predicted(item),
+        mode == "automatic",
+        mode != "manual",
+    )
+
+
+def _is_predicted(item: Any) -> bool:
+    return bool(re.search("(?i)predict|theoret", str(item.method_id or "")))
+
+
+def _describe_pick(pick: Any, arrival: Any) -> dict:
     """A locator's weight has no scale, but 0 is unused."""
     is_unused = pick.evaluation_status == "rejected" or getattr(arrival, "time_weight", 1) == 0
-    return 0.0 if is_unused else 1.0
+    is_unused |= arrival is None and _is_predicted(pick)
+    return {
+        **{name: getattr(pick.waveform_id, key, "") for name, key in _CODES.items()},
+        "phase": getattr(arrival, "phase", "") or pick.phase_hint,
+        "onset": (pick.onset or "")[:1],
+        "polarity": picks.polarity(pick.polarity or ""),
+        "time": _moment(pick.time),
+        "weight": 0.0 if is_unused else 1.0,
+        "uncertainty_s": obspy_origins.standard_error(pick.time_errors),
+    }
+
+
+def _note_doubts(doubts: _Doubts, name: str, lines: list[int]) -> tuple[Problem, ...]:
+    return tuple(
+        Problem(words + in_all(len(events), "such"), name, lines[events[0]] or None)
+        for words, events in doubts.items()
+        if events
+    )

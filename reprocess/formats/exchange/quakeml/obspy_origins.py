@@ -68,6 +68,14 @@ def row(origin: Any) -> dict[str, Any]:
     )
 
 
+def standard_error(errors: Any) -> float:
+    """One standard error, from the uncertainty or else the mean of its lower and upper sides."""
+    sides = [getattr(errors, f"{side}_uncertainty", None) for side in ("lower", "upper")]
+    given = [abs(side) for side in sides if side is not None]
+    error = getattr(errors, "uncertainty", None) or (sum(given) / len(given) if given else None)
+    return _standard(error, _level(errors))
+
+
 def _level(errors: Any) -> float | None:
     """As a probability. The standard asks for a percentage, which some do not give."""
     level = getattr(errors, "confidence_level", None) or 0

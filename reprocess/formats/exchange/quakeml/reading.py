@@ -1,6 +1,7 @@
 """Reading QuakeML through ObsPy."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -18,7 +19,7 @@ def detect(head: bytes) -> bool:
 
 
 def read(data: bytes, name: str, options: ReadOptions) -> Dataset:
-    """Each event by its preferred origin and magnitude, and its picks."""
+    """Each event by its preferred origin and magnitude, and the picks of that origin."""
     root = documents.parse(data, name)
     for stray in root.xpath("*/*[local-name() = 'origin' or local-name() = 'pick']")[:1]:
         message = "this stands outside any event, as in QuakeML's real-time form, which is not read"
@@ -30,12 +31,16 @@ def from_elements(root: Any, events: list, name: str, standard: str) -> Dataset:
     """What these event elements of a document hold."""
     # ObsPy drops a whole event whose type is not in the standard, as the USGS's "quarry" is not.
     types = [documents.take_out(event, "{*}type").replace("_", " ") for event in events]
+    amplitudes = root.findall(".//{*}event/{*}amplitude") + root.findall("*/{*}amplitude")
+    unread = "an amplitude is not read, so it gives no magnitude of ours"
+    notes = documents.note_elements(amplitudes, unread, name)
     documents.tidy(root, name)
     catalog = documents.catalog(root, events, name, standard)
     if str(catalog.resource_id).startswith(identifiers.AUTHORITY):
         _join_codes(catalog)
     lines = [event.sourceline or 0 for event in events]
-    return obspy_events.to_dataset(catalog, name, lines, _ids(events), types)
+    dataset = obspy_events.to_dataset(catalog, name, lines, _ids(events), types)
+    return replace(dataset, notes=dataset.notes + notes)
 
 
 def _join_codes(catalog: Any) -> None:

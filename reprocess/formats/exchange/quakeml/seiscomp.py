@@ -7,17 +7,13 @@ import re
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-import pandas as pd
-import pyarrow as pa
-
 from reprocess.core.errors import InputError
 from reprocess.core.tables import Dataset
+from reprocess.formats.exchange.inventory.seiscomp import read_stations
 from reprocess.formats.exchange.quakeml import documents, reading
 from reprocess.formats.exchange.quakeml.documents import text_of
 from reprocess.formats.options import ReadOptions
-from reprocess.formats.records import Records, networks
-from reprocess.formats.records.times import iso_times
+from reprocess.formats.records import networks
 
 # What we read is the same in every version, and every ObsPy knows this one.
 _KNOWN = b"http://geofon.gfz-potsdam.de/ns/seiscomp3-schema/0.11"
@@ -32,16 +28,19 @@ def detect(head: bytes) -> bool:
 def read(data: bytes, name: str, options: ReadOptions) -> Dataset:
     """Each event by its preferred origin, with that origin's picks."""
     root = documents.parse(re.sub(_VERSIONS, _KNOWN, data), name)
-    stations = _stations(root.findall("{*}Inventory/{*}network/{*}station"), name)
+    inventory = read_stations(root, name)
     if (parameters := root.find("{*}EventParameters")) is None:
-        if stations.empty:
+        if inventory.stations.empty:
             raise InputError("holds neither EventParameters nor an Inventory of stations", name)
-        return networks.told_apart(Dataset(stations=stations))
+        return inventory
+    documents.take_out(root, "{*}Inventory")
     _give_origins_events(parameters, name)
+    _zero_unused_times(parameters)
     events = parameters.findall("{*}event")
-    notes = _keep_preferred(parameters, events, name)
+    notes = inventory.notes + _keep_preferred(parameters, events, name)
     dataset = reading.from_elements(root, events, name, "SeisComP's schema")
-    return networks.told_apart(replace(dataset, stations=stations, notes=notes))
+    dataset = replace(dataset, stations=inventory.stations, notes=notes + dataset.notes)
+    return networks.told_apart(dataset)
 
 
 def _give_origins_events(parameters: Any, name: str) -> None:
@@ -100,34 +99,14 @@ def _keep_preferred(parameters: Any, events: list, name: str) -> tuple:
     return tuple(
         note
         for words, elements in passed_over.items()
-        for note in _records(elements, name).note(np.ones(len(elements)), words)
+        for note in documents.note_elements(elements, words, name)
     )
 
 
-def _records(elements: list, name: str) -> Records:
-    return Records(name, np.array(sorted(element.sourceline for element in elements), np.int64))
-
-
-def _stations(elements: list, name: str) -> pd.DataFrame:
-    if not elements:
-        return Dataset().stations
-    records = _records(elements, name)
-
-    def column(tag: str) -> pd.Series:
-        return pd.Series([text_of(each.find(f"{{*}}{tag}")) for each in elements], dtype="str")
-
-    latitude, longitude, elevation_m = (
-        records.parse(pa.array(column(tag)), tag) for tag in ("latitude", "longitude", "elevation")
-    )
-    return records.table(
-        {
-            "station": pd.Series([each.get("code", "") for each in elements], dtype="str"),
-            **records.position(latitude, longitude),
-            "elevation_m": elevation_m,
-            "name": column("description"),
-            **{tag: iso_times(records, column(tag), tag) for tag in ("start", "end")},
-            "network": pd.Series(
-                [each.getparent().get("code", "") for each in elements], dtype="str"
-            ),
-        }
-    )
+def _zero_unused_times(parameters: Any) -> None:
+    """An arrival keeps its weight when its time is switched off, and ObsPy loses the switch."""
+    for arrival in parameters.iterfind("{*}origin/{*}arrival"):
+        if text_of(arrival.find("{*}timeUsed")) in ("false", "0"):
+            arrival.find("{*}timeUsed").text = "true"
+            documents.take_out(arrival, "{*}weight")
+            _add(arrival, "weight").text = "0"

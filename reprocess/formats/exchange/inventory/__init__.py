@@ -1,0 +1,1 @@
+"""Inventories of stations and their sensors, as data centres give them."""
