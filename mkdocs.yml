@@ -49,6 +49,7 @@ nav:
       - locating.md
       - historical-methods.md
       - magnitudes.md
+      - mechanisms.md
       - statistics.md
       - network.md
       - validation.md

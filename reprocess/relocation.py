@@ -11,6 +11,7 @@ from reprocess.core.results import Solution
 from reprocess.core.settings import Settings
 from reprocess.formats import read_model
 from reprocess.locate import relocating
+from reprocess.mechanism import add_mechanisms
 
 DataOrigin = Literal["observed", "simulated"]
 
@@ -49,7 +50,8 @@ def relocate(
     depth_profiles : bool
         Also compute each event's misfit against depth.
     **settings
-        ``method``, ``double_difference``, ``learn_model``, and the keys of ``--set``.
+        ``method``, ``double_difference``, ``learn_model``, ``mechanisms``, and the
+        keys of ``--set``.
 
     Returns
     -------
@@ -71,7 +73,19 @@ def relocate(
     if chosen.corrections == "given" and given is None:
         raise InputError("give the table of corrections itself", field="corrections")
     earth = read_model(model) if isinstance(model, str | Path) else model
+    if chosen.mechanisms and catalog_only:
+        raise InputError(
+            "mechanisms are not in the catalog; drop one of the two", field="catalog_only"
+        )
     task = relocating.Task(
         readings, stations, events, earth, chosen, given, data_origin, catalog_only, depth_profiles
     )
-    return relocating.relocate_repaired(task) if chosen.repair else relocating.relocate(task)
+    solution = relocating.relocate_repaired(task) if chosen.repair else relocating.relocate(task)
+    return describe_sources(solution, earth)
+
+
+def describe_sources(solution: Solution, model: Model) -> Solution:
+    """`solution` with what follows from its positions, to be found again if those change."""
+    if solution.settings.mechanisms:
+        solution = add_mechanisms(solution, model)
+    return solution

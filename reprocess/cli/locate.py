@@ -46,6 +46,9 @@ def locate(
     learn_model: Annotated[
         bool, typer.Option("--learn-model", help="Learn the velocity model too; writes model.csv.")
     ] = False,
+    mechanisms: Annotated[
+        bool, typer.Option("--mechanisms", help="From first motions; writes mechanisms.csv.")
+    ] = False,
     edits: Annotated[Path | None, _file("A table of the curator's decisions.")] = None,
     associate: shared.Associate = False,
     settings: Annotated[
@@ -73,7 +76,7 @@ def locate(
     from reprocess.parallel import cluster
 
     keys: dict[str, Any] = {"method": method, "double_difference": double_difference}
-    keys |= {"learn_model": learn_model} | shared.pairs(settings, "--set")
+    keys |= {"learn_model": learn_model, "mechanisms": mechanisms} | shared.pairs(settings, "--set")
     if "corrections" in keys:
         raise InputError("give --corrections instead", field="corrections")
     checked = Settings.checked(keys)
@@ -162,8 +165,12 @@ def _account(solution: "Solution") -> str:
         for why, n in solution.readings["reason"].value_counts().items()
         if why and n
     ]
+    if solution.settings.mechanisms:
+        reasons = solution.mechanisms["reason"]
+        lines += [f"Found {(reasons == '').sum():,} mechanisms, of {len(reasons):,} events"]
+        lines += [f"  {n:,} {why}" for why, n in reasons.value_counts().items() if why]
     if count := solution.edits["edit"].nunique():
         lines += [f"Applied {count:,} edit{'s' * (count > 1)}"]
-    for kind, n in solution.faults["kind"].value_counts().items():
-        lines += [f"{'Repaired' if solution.settings.repair else 'Suspected'}: {n:,} {kind}"]
+    for (kind, repaired), n in solution.faults.value_counts(["kind", "repaired"]).items():
+        lines += [f"{'Repaired' if repaired else 'Suspected'}: {n:,} {kind}"]
     return "\n".join(lines)

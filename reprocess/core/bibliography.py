@@ -120,6 +120,9 @@ _PAPERS = (
     Paper("hamada1983", "Hamada, N.; Yoshida, A.; Hashimoto, H.", 1983,
           "Improvement of the hypocenter determination program of the Japan Meteorological "
           "Agency", note=_JAPANESE),
+    Paper("hardebeck2002", "Hardebeck, J. L.; Shearer, P. M.", 2002,
+          "A new method for determining first-motion focal mechanisms",
+          _BSSA, "92", "2264-2276", "10.1785/0120010200"),
     Paper("hiraga1987", "Hiraga, S.", 1987, "箱根火山と箱根周辺海域の地震活動",
           "神奈川県温泉地学研究所報告", "18", "1-125", note=_JAPANESE),
     Paper("honda2009", "Honda, R.; Ito, H.", 2009,
@@ -161,6 +164,9 @@ _PAPERS = (
           "the KTB site", _GJI, "131", "F15-F18", "10.1111/j.1365-246X.1997.tb01215.x"),
     Paper("tarantola1982", "Tarantola, A.; Valette, B.", 1982,
           "Inverse problems = quest for information", "Journal of Geophysics", "50", "159-170"),
+    Paper("treister2016", "Treister, E.; Haber, E.", 2016,
+          "A fast marching algorithm for the factored eikonal equation",
+          "Journal of Computational Physics", "324", "210-225", "10.1016/j.jcp.2016.08.012"),
     Paper("tsuboi1954", "Tsuboi, C.", 1954,
           "Determination of the Gutenberg-Richter's magnitude of earthquakes occurring in and "
           "near Japan", "Zisin", "7", "185-193", note=_JAPANESE),

@@ -23,8 +23,17 @@ STATION_MAGNITUDES = {
     "used": "bool",
     "reason": TEXT,
 }
+MECHANISMS = {
+    "event_id": TEXT,
+    **dict.fromkeys(("strike_deg", "dip_deg", "rake_deg"), NUMBER),
+    **dict.fromkeys(("p_azimuth_deg", "p_plunge_deg", "t_azimuth_deg", "t_plunge_deg"), NUMBER),
+    "plane_error_deg": NUMBER,
+    "n_polarities": "int64",
+    "quality": TEXT,
+    "reason": TEXT,
+}
 FAULTS = {
-    "kind": TEXT,  # "clock", "minute slip", "phase swap" or "station position"
+    "kind": TEXT,  # "clock", "minute slip", "phase swap", "station position"...
     "station": TEXT,
     "event_id": TEXT,  # empty where the fault spans events
     "start": TIME,
@@ -94,6 +103,8 @@ class Solution:
         Warnings about the solution as a whole.
     edits : pandas.DataFrame
         The curator's decisions that were applied.
+    mechanisms : pandas.DataFrame
+        A row for each event with a first motion, if they were asked for.
     """
 
     catalog: pd.DataFrame
@@ -110,6 +121,7 @@ class Solution:
     model_error_percent: float = math.nan
     notes: tuple[str, ...] = ()
     edits: pd.DataFrame = field(default_factory=lambda: empty(EDITS))
+    mechanisms: pd.DataFrame = field(default_factory=lambda: empty(MECHANISMS))
 
     @property
     def simulated(self) -> bool:

@@ -23,6 +23,7 @@ class Settings(Checked):
     method: Method = "robust"
     double_difference: bool = False
     learn_model: bool = False
+    mechanisms: bool = False
     repair: bool = False
     swarm_prior: bool = False
     model_error_percent: float | None = Field(None, ge=0, le=50)

@@ -135,6 +135,12 @@ def _arrow_text(names: Names) -> pa.Array:
     return pa.array(names.array.astype(TEXT, copy=False))
 
 
+def station_property(stations: pd.DataFrame, column: str, codes: pd.Series) -> pd.Series:
+    """A column of the stations table for each code, from its last row; NaN where there is none."""
+    values = stations.reindex(columns=[column])[column].set_axis(stations.station.astype("str"))
+    return values[~values.index.duplicated(keep="last")].reindex(codes).set_axis(codes.index)
+
+
 def time_spans(readings: pd.DataFrame) -> pd.DataFrame:
     """The `first` and `last` time of each event, by id; in one pass if its rows are together."""
     ids, times = readings["event_id"].astype("category").array, readings["time"].astype(TIME).array

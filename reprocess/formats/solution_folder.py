@@ -17,7 +17,7 @@ from reprocess.formats.writing.csv_output import write_csv
 from reprocess.formats.writing.read_back import read_back
 
 ALWAYS_WRITTEN = ("catalog", "readings", "station_corrections", "stations")
-WRITTEN_IF_ANY = ("station_magnitudes", "faults", "model", "edits")
+WRITTEN_IF_ANY = ("station_magnitudes", "mechanisms", "faults", "model", "edits")
 # Curators' files have these names too, and a column tells ours from theirs.
 _ONLY_OURS_HAVE = {"edits": b"original", "model": b"given_vp_km_s"}
 _NEEDED = ["event_id", "status", "time", "latitude", "longitude", "data_origin"]

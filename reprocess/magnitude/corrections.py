@@ -9,7 +9,8 @@ from pathlib import Path
 import pandas as pd
 
 from reprocess.core.errors import InputWarning
-from reprocess.magnitude.stations import DISPLACEMENT, station_property
+from reprocess.core.tables import station_property
+from reprocess.magnitude.stations import DISPLACEMENT
 
 WELL_RECORDED = 10  # values an event, as in the paper
 FEWEST_VALUES = 3

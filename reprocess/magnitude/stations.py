@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from reprocess.core.results import Solution
-from reprocess.core.tables import TEXT, places, texts
+from reprocess.core.tables import TEXT, places, station_property, texts
 from reprocess.magnitude.formulas import INSTRUMENTS, MURAMATSU, TSUBOI, Formula, instrument_name
 from reprocess.magnitude.reasons import LeftOut
 
@@ -68,12 +68,6 @@ def _amplitudes(solution: Solution) -> pd.DataFrame:
     elevation_m = station_property(solution.stations, "elevation_m", table.station).astype(float)
     below_km = depth_km + elevation_m.fillna(0) / 1000
     return table.assign(event=event, depth_km=depth_km, below_km=below_km).reset_index(drop=True)
-
-
-def station_property(stations: pd.DataFrame, column: str, codes: pd.Series) -> pd.Series:
-    """A column of the stations table for each code, from its last row; NaN where there is none."""
-    values = stations.reindex(columns=[column])[column].set_axis(stations.station.astype("str"))
-    return values[~values.index.duplicated(keep="last")].reindex(codes).set_axis(codes.index)
 
 
 def _reasons(table: pd.DataFrame, rule: str) -> pd.Series:

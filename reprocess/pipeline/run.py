@@ -18,7 +18,7 @@ from reprocess.pipeline.inputs import Inputs, load_inputs, model_of
 from reprocess.pipeline.provenance import described, input_files
 from reprocess.pipeline.relief import relief_tiles
 from reprocess.pipeline.selection import reasons_of
-from reprocess.relocation import relocate
+from reprocess.relocation import describe_sources, relocate
 from reprocess.resources import archive_folder
 from reprocess.runtime.progress import track
 from reprocess.study import Study, StudyResult
@@ -88,7 +88,8 @@ def _with_solutions(result: StudyResult, inputs: Inputs) -> StudyResult:
     ]
     result = replace(result, solutions=solutions, notes=(*result.notes, *notes))
     if study.publish == "better" and result.relocated:
-        return replace(result, under_rule=better_of_each(result.relocated))
+        shown = describe_sources(better_of_each(result.relocated), result.models[study.preferred])
+        return replace(result, under_rule=shown)
     return result
 
 

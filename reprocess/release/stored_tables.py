@@ -11,7 +11,8 @@ from reprocess.formats.writing.csv_output import unescaped
 from reprocess.release.models import model_tables
 from reprocess.study import StudyResult
 
-FURTHER_TABLES = ("station_magnitudes", "faults", "edits")  # held if they have a row
+# These are held if they have a row.
+FURTHER_TABLES = ("station_magnitudes", "mechanisms", "faults", "edits")
 # Our solution of the events whose published position is the source's, by its table in `Solution`.
 UNPUBLISHED = {"relocated_catalog": "catalog", "relocated_readings": "readings"}
 Kind = Literal["text", "number", "integer", "boolean", "time"]

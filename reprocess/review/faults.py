@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from reprocess.core.polarities import REVERSED, polarity_signs
 from reprocess.locate.faults.finding import MINUTE_SLIP, PHASE_SWAP
 from reprocess.locate.faults.stations import CLOCK, POSITION
 from reprocess.review.finding import Evidence, Finding, Proposal
@@ -18,6 +19,8 @@ def suspected_faults(evidence: Evidence, most: int) -> Iterator[Finding]:
     faults, readings = evidence.solution.faults, evidence.readings
     if faults.empty:
         return
+    for fault in faults[faults["kind"] == REVERSED].itertuples():
+        yield _reversal(evidence, fault)
     at_fault = readings[readings["fault"] != ""]
     for fault in faults[faults["kind"].isin([CLOCK, POSITION])].itertuples():
         own = (at_fault["fault"] == fault.kind) & (at_fault["station"] == fault.station)
@@ -72,6 +75,24 @@ def _position(evidence: Evidence, fault: Any, rows: pd.Index) -> Finding:
     score = _OF_STATIONS + len(rows)
     where = "", fault.station, tuple(rows)
     return Finding(POSITION, score, title, detail, evidence, *where, proposals)
+
+
+def _reversal(evidence: Evidence, fault: Any) -> Finding:
+    readings = evidence.readings
+    own = readings[(readings["station"] == fault.station) & (abs(polarity_signs(readings)) == 1)]
+    rows = own.index[~((own["time"] < fault.start) | (own["time"] > fault.end))]
+    title = f"{fault.station}: seems wired backward"
+    detail = (
+        f"Of its {len(rows):,} first motions, most that the other stations can judge go the wrong "
+        "way. The station's log, or its records of blasts and distant shocks, may confirm that."
+    )
+    reverse = {"action": "reverse_polarity", "reason": "wired backward"}
+    proposals = tuple(
+        reverse | {"station": code} | (evidence.span_of(named) if len(rows) < len(own) else {})
+        for code, named in _as_named(evidence, rows)
+    )
+    where = "", fault.station, tuple(rows)
+    return Finding(REVERSED, _OF_STATIONS + len(rows), title, detail, evidence, *where, proposals)
 
 
 def _as_named(evidence: Evidence, rows: pd.Index) -> list[tuple[str, pd.Index]]:

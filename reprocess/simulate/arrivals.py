@@ -34,13 +34,16 @@ def detected_paths(
     """A row for each source that a station records. `source` is its row in `sources`."""
     source, row = np.indices((len(sources), len(stations))).reshape(2, -1)
     at, by = sources.take(source).reset_index(drop=True), stations.take(row).reset_index(drop=True)
-    distance_km, _ = distance_azimuth(at.latitude, at.longitude, by.latitude, by.longitude)
+    distance_km, azimuth_deg = distance_azimuth(
+        at.latitude, at.longitude, by.latitude, by.longitude
+    )
     elevation_m = by.elevation_m.fillna(0) if "elevation_m" in by else 0.0
     paths = at[["time", "depth_km", "magnitude"]].assign(
         source=source,
         station=by.station,
         elevation_m=elevation_m,
         distance_km=distance_km,
+        azimuth_deg=azimuth_deg,
         slant_km=np.hypot(distance_km, at.depth_km + elevation_m / 1000),
     )
     seen = np.ones(len(paths), bool)

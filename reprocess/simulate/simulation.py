@@ -10,6 +10,7 @@ from reprocess.core import tables
 from reprocess.core.errors import InputError
 from reprocess.core.models import Model
 from reprocess.simulate.arrivals import detected_paths, draw_delays, true_times
+from reprocess.simulate.first_motions import read_polarities
 from reprocess.simulate.ledger import write_down
 from reprocess.simulate.sources import draw_sources
 from reprocess.study.recipe import Recipe
@@ -25,7 +26,8 @@ class Simulation:
         As `relocate` takes them. Each event's id starts with ``sim-``.
     truth : pandas.DataFrame
         Every source's `time`, `latitude`, `longitude`, `depth_km` and `magnitude`. `recorded` is
-        false for those that left too few readings.
+        false for those that left too few readings. Those with a mechanism have its `strike_deg`,
+        `dip_deg` and `rake_deg`.
     delays : pandas.DataFrame
         Each station's `delay_s` by `phase`, for a source in the middle of the swarm.
     """
@@ -70,7 +72,11 @@ def simulate(recipe: Recipe, stations: pd.DataFrame, model: Model | None = None)
         delays = draw_delays(group, recording, rng)
         paths = detected_paths(sources, group, recording, rng)
         times_s = true_times(paths, sources, delays, model)
-        ledgers.append(write_down(paths, times_s, recording, recipe, rng))
+        ledger = write_down(paths, times_s, recording, recipe, rng)
+        if "strike_deg" in sources:
+            polarity = read_polarities(paths, sources, model, recording, rng)
+            ledger["polarity"] = np.where(ledger.phase == "P", polarity[ledger.index], "")
+        ledgers.append(ledger)
         delays["S-P"] = delays.S - delays.P
         delay_tables.append(delays[list(dict.fromkeys(recording.phases))].stack())
     ledger = pd.concat(ledgers, ignore_index=True)
@@ -96,5 +102,7 @@ def _check_stations(recipe: Recipe, stations: pd.DataFrame) -> None:
 def _readings(ledger: pd.DataFrame, sources: pd.DataFrame) -> pd.DataFrame:
     ledger = ledger.take(np.lexsort([ledger.distance_km, ledger.source])).reset_index(drop=True)
     ledger["event_id"] = sources.event_id.array.take(ledger.source.to_numpy())
-    columns = [name for name in tables.READINGS | tables.READINGS_OPTIONAL if name in ledger]
+    columns = [
+        name for name in (*tables.READINGS, *tables.READINGS_OPTIONAL, "polarity") if name in ledger
+    ]
     return tables.conform(ledger[columns], tables.READINGS, tables.READINGS_OPTIONAL, "readings")

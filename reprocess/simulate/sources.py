@@ -7,6 +7,7 @@ from numpy.random import Generator
 from reprocess.core.arrays import Floats
 from reprocess.core.geodesy import from_local
 from reprocess.core.tables import TIME
+from reprocess.simulate.first_motions import draw_mechanisms
 from reprocess.study.recipe import Cluster, Recipe
 
 ID_PREFIX = "sim-"
@@ -34,12 +35,16 @@ def _cluster(cluster: Cluster, rng: Generator) -> pd.DataFrame:
         (cluster.latitude, cluster.longitude),
     )
     start_us, end_us = (round(moment.timestamp() * 1e6) for moment in (cluster.start, cluster.end))
+    # A stream of their own, so that mechanisms leave the hypocenters as they were.
+    own_rng = rng.spawn(1)[0]
+    faulting = cluster.mechanism
     return pd.DataFrame(
         {
             "time": pd.Series(rng.integers(start_us, end_us, cluster.count)).astype(TIME),
             "latitude": latitude,
             "longitude": longitude,
             "depth_km": cluster.depth_km + down_dip * np.sin(dip) - normal * np.cos(dip),
+            **(draw_mechanisms(faulting, cluster.count, own_rng) if faulting else {}),
         }
     )
 

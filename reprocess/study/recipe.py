@@ -18,6 +18,23 @@ from reprocess.study.values import Fraction, Latitude, Longitude, ModelSource, M
 MAX_CLUSTER_EVENTS = 2_000_000
 
 
+class Faulting(Checked):
+    """The mechanism of a cluster's sources.
+
+    Parameters
+    ----------
+    strike_deg, dip_deg, rake_deg : float
+        By Aki and Richards's convention.
+    scatter_deg : float
+        Standard deviation of each source's rotation from that, about each of three axes.
+    """
+
+    strike_deg: float
+    dip_deg: float = Field(ge=0, le=90)
+    rake_deg: float
+    scatter_deg: NonNegativeFloat = 0
+
+
 class Cluster(Span):
     """Sources spread evenly through an ellipsoid, and through a span of time.
 
@@ -33,6 +50,8 @@ class Cluster(Span):
         The whole axes: along the strike, down the dip, and across that plane.
     strike_deg, dip_deg : float
         Clockwise from north, and down from the horizontal to the right of the strike.
+    mechanism : Faulting, optional
+        Without it, the sources give no first motions.
     """
 
     count: PositiveInt = Field(le=MAX_CLUSTER_EVENTS)
@@ -46,6 +65,7 @@ class Cluster(Span):
     thickness_km: NonNegativeFloat
     strike_deg: float = 0
     dip_deg: float = Field(default=90, ge=0, le=90)
+    mechanism: Faulting | None = None
 
 
 class Recording(Checked):
@@ -71,6 +91,8 @@ class Recording(Checked):
         The magnitude of which half the events are seen at 10 km. Without it, all are seen.
     instrument : str, optional
         The seismograph whose amplitudes are read.
+    polarity_rate, wrong_polarity_rate : float
+        The share of P onsets whose first motion is read, and of those that are read wrongly.
     """
 
     stations: tuple[str, ...] = ()
@@ -85,6 +107,8 @@ class Recording(Checked):
     delay_gradient_s_km: NonNegativeFloat = 0
     magnitude_at_10_km: float | None = None
     instrument: str | None = None
+    polarity_rate: Fraction = 1
+    wrong_polarity_rate: Fraction = 0.05
 
     @field_validator("instrument")
     @classmethod

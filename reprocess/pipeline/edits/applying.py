@@ -13,6 +13,7 @@ import pandas as pd
 from reprocess.core import tables
 from reprocess.core.arrays import Integers
 from reprocess.core.errors import InputError, Problem
+from reprocess.core.polarities import polarity_signs, polarity_words
 from reprocess.core.reasons import Unused
 from reprocess.core.results import EDITS
 from reprocess.core.tables import Dataset, among, numbers, places, texts
@@ -48,7 +49,7 @@ def apply_edits(dataset: Dataset, edits: Sequence[Edit]) -> tuple[Dataset, pd.Da
     if problems := [*problems, *_contradictions(edits, on_events)]:
         raise InputError(sorted(problems, key=lambda problem: problem.line or 0))
 
-    readings = _flagged(_shifted(after, touched), touched)
+    readings = _flagged(_reversed(_shifted(after, touched), touched), touched)
     events = _edited_events(dataset.events, on_events)
     notes = (*dataset.notes, *_new_events(edits, before))
     record = pd.concat(
@@ -81,6 +82,8 @@ def _rows(among_rows: Rows, edit: Edit) -> Integers:
     is_interval = among_rows.phase[rows] == "S-P"
     if edit.action == "keep":
         return rows[among_rows.is_datum[rows]]
+    if edit.action == "reverse_polarity":
+        return rows[np.abs(polarity_signs(among_rows.readings.iloc[rows])) == 1]
     if edit.action == "rename_phase":
         return rows[~is_interval]
     if edit.action != "shift" or _shifts_intervals(edit):
@@ -138,9 +141,8 @@ def _why_idle(edit: Edit, before: Rows, after: Rows) -> Problem:
         message = f"this matches nothing: there is no {what} {getattr(edit, name)!r}"
         return edit.problem(message + before.hint(name, getattr(edit, name)), name)
     if not _is_of_events(edit) and len(before.readings_of(edit)):
-        return edit.problem(
-            "this matches nothing: the readings that it selects have no arrival time"
-        )
+        lack = "polarity" if edit.action == "reverse_polarity" else "arrival time"
+        return edit.problem(f"this matches nothing: the readings that it selects have no {lack}")
     what = "event" if _is_of_events(edit) else "reading"
     return edit.problem(f"this matches nothing: no {what} fits all of its filled cells")
 
@@ -184,6 +186,14 @@ def _shifted(rows: Rows, touched: pd.DataFrame) -> pd.DataFrame:
             shift = np.rint(shift_s * 1e6).astype("timedelta64[us]")
             readings = readings.assign(time=readings["time"] + shift)
     return readings
+
+
+def _reversed(readings: pd.DataFrame, touched: pd.DataFrame) -> pd.DataFrame:
+    rows = touched["target"][touched["action"] == "reverse_polarity"]
+    if rows.empty:
+        return readings
+    opposite = polarity_words(-polarity_signs(readings.iloc[rows])).to_numpy()
+    return readings.assign(polarity=_with(texts(readings, "polarity"), rows, opposite))
 
 
 def _flagged(readings: pd.DataFrame, touched: pd.DataFrame) -> pd.DataFrame:
@@ -232,7 +242,7 @@ def _record_of_readings(touched: pd.DataFrame, before: Rows, after: Rows) -> pd.
     original = written.mask(before.phase[rows] == "S-P", interval)
     is_minute = (touched["action"] == "shift") & ~touched["of_interval"]
     original = original.mask(is_minute, written).mask(touched["action"].isin(_REMARKS), "")
-    for action, name in _RENAMED.items():
+    for action, name in (_RENAMED | {"reverse_polarity": "polarity"}).items():
         original = original.mask(touched["action"] == action, texts(old, name))
     names = {name: texts(new, name) for name in ("event_id", "station")}
     return touched.assign(**names, phase=after.phase[rows], original=original)

@@ -21,7 +21,7 @@ _SPAN = ("start", "end")
 _SELECTING = ("event_id", "station", "phase", *_SPAN)
 COLUMNS = ("action", *_SELECTING, "value", "reason", "by")
 # With no cell to narrow them, these would wreck a whole catalog.
-_NEVER_ON_ALL = ("exclude", "rename_phase", "rename_station", "move_to_event")
+_NEVER_ON_ALL = ("exclude", "rename_phase", "rename_station", "move_to_event", "reverse_polarity")
 _LONGEST_SHIFT_S = 366 * 86_400
 
 
@@ -92,7 +92,7 @@ def _checked(edit: Edit, folder: Path) -> Edit:
     if edit.start and edit.end and edit.end <= edit.start:
         raise InputError([edit.problem("the end must come after the start", "end")])
     try:
-        if not edit.value and action not in ("exclude", "keep"):
+        if not edit.value and readers[action] is not _nothing:
             raise ValueError(f"{action} needs a value")
         return replace(edit, action=action, value=readers[action](edit.value))
     except ValueError as error:
@@ -112,7 +112,7 @@ def _advice(word: str, known: list[str]) -> str:
 
 def _nothing(text: str) -> str:
     if text:
-        raise ValueError("exclude and keep take no value; say why under reason")
+        raise ValueError("this action takes no value; say why under reason")
     return ""
 
 
@@ -146,6 +146,7 @@ def _event_type(text: str) -> str:
 _VALUE_READERS: dict[str, Callable[[str], str]] = {
     "exclude": _nothing,
     "keep": _nothing,
+    "reverse_polarity": _nothing,
     "shift": lambda text: _number(text, "s", -_LONGEST_SHIFT_S, _LONGEST_SHIFT_S),
     "rename_phase": _phase,
     "rename_station": str,

@@ -28,6 +28,7 @@ LARGE_BYTES = 1_000_000
 LARGE_CATALOG_BYTES = 20_000_000
 FURTHER_TABLES = {
     "station_magnitudes": "Station magnitudes",
+    "mechanisms": "Mechanisms",
     "faults": "Faults found in the readings",
     "edits": "The curator's edits",
 }

@@ -11,9 +11,10 @@ import pandas as pd
 import pyarrow as pa
 
 from reprocess.core.event_types import standard_type
+from reprocess.core.polarities import polarity_signs, polarity_words
 from reprocess.core.results import Solution
 from reprocess.core.tables import numbers, texts
-from reprocess.formats.exchange.quakeml import origins
+from reprocess.formats.exchange.quakeml import mechanisms, origins
 from reprocess.formats.exchange.quakeml.elements import (
     comment,
     comments,
@@ -80,10 +81,15 @@ def _start(solution: Solution, caption: Caption) -> str:
 def _event_blocks(solution: Solution, caption: Caption) -> Iterator[tuple[list[str], pa.Array]]:
     """Ids and event elements, a block at a time."""
     for events, readings in in_blocks(solution):
-        yield texts(events, "event_id").tolist(), _events(events, readings, caption)
+        if "polarity" in readings:
+            readings = readings.assign(polarity=polarity_words(polarity_signs(readings)))
+        elements = _events(events, readings, solution.mechanisms, caption)
+        yield texts(events, "event_id").tolist(), elements
 
 
-def _events(events: pd.DataFrame, readings: pd.DataFrame, caption: Caption) -> pa.Array:
+def _events(
+    events: pd.DataFrame, readings: pd.DataFrame, sources: pd.DataFrame, caption: Caption
+) -> pa.Array:
     uri = event_uris(events["event_id"], caption)
     is_pick = (readings["phase"] != "S-P") & readings["time"].notna()
     picks, others = readings[is_pick], readings[~is_pick]
@@ -105,6 +111,7 @@ def _events(events: pd.DataFrame, readings: pd.DataFrame, caption: Caption) -> p
         "\n",
         origins.elements(events, uri, together(origins.quality(events, readings), "\n", arrivals)),
         magnitudes,
+        mechanisms.elements(events, readings, sources, uri),
         gathered_cells(_picks(picks, pick_uri), event, len(events)),
     )
 
@@ -191,6 +198,7 @@ def _arrivals(picks: pd.DataFrame, pick_uri: pa.Array) -> pa.Array:
         number("timeCorrection", picks, "correction_s", 4),
         number("azimuth", picks, "azimuth_deg", 2),
         degrees("distance", picks, "distance_km"),
+        element("takeoffAngle", number("value", picks, "takeoff_deg", 1)),
         number("timeResidual", picks, "residual_s", 4),
         element("timeWeight", decimal_cells(weight, 6)),
         "</arrival>\n",
@@ -206,6 +214,8 @@ def _not_picks(readings: pd.DataFrame) -> pa.Array:
         rendered(readings["station"]),
         joined_cells(": ", decimal_cells(numbers(readings, "interval_s"), 3), " s"),
         joined_cells(" (not used: ", rendered(texts(readings, "reason")), ")"),
+        joined_cells("; first motion ", rendered(texts(readings, "polarity"))),
+        joined_cells("; take-off angle ", decimal_cells(numbers(readings, "takeoff_deg"), 1)),
         joined_cells("; intensity ", rendered(texts(readings, "intensity"))),
         "</text></comment>",
     )

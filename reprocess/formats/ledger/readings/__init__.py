@@ -7,7 +7,7 @@ import pandas as pd
 
 from reprocess.core.errors import Problem
 from reprocess.core.reasons import Unused
-from reprocess.core.tables import PHASES, READINGS, READINGS_OPTIONAL, TEXT, Dataset
+from reprocess.core.tables import PHASES, READINGS, READINGS_OPTIONAL, TEXT, TIME, Dataset
 from reprocess.formats.ledger import carrying, cells, details
 from reprocess.formats.ledger.heading.headers import squash
 from reprocess.formats.ledger.heading.vocabulary import ARRIVAL_WORDS
@@ -17,6 +17,7 @@ from reprocess.formats.ledger.sheet import Column, Sheet
 
 _COLUMNS = (*READINGS, *READINGS_OPTIONAL, marks.POLARITY, marks.AS_WRITTEN)
 _OF_ARRIVALS = (*ARRIVAL_WORDS.split(), "picktime", "phasetime")
+_OF_USE_UNTIMED = {marks.POLARITY, "duration_s"}
 _INTERVAL_TOLERANCE_S = 0.151  # three values, each rounded to a tenth
 
 
@@ -88,7 +89,18 @@ def _needed(sheet: Sheet, is_wide: bool) -> list[str]:
     timed = sheet.has("minute", "second", "travel_time") or "S-P" in wide.phases(sheet)
     if date := sheet.get("date"):
         timed |= bool(cells.matches(date.values, ".*[:：時].*").any())
-    return [name for name in READINGS if name != "time" or not timed]
+    return [name for name in READINGS if name != "time" or not (timed or _is_untimed(sheet))]
+
+
+def _is_untimed(sheet: Sheet) -> bool:
+    """Whether it holds only first motions, durations or amplitudes, and so needs no times.
+
+    A column with an unknown title may be the times, so there must be none.
+    """
+    unknown = {column.header.title for column in sheet.columns if not column.header.field}
+    has_values = bool(unknown) or sheet.has("amplitude")
+    timed = times.event_columns(sheet) or sheet.has("travel_time")
+    return has_values and unknown <= _OF_USE_UNTIMED and not timed
 
 
 def _long(sheet: Sheet) -> pd.DataFrame:
@@ -101,6 +113,8 @@ def _long(sheet: Sheet) -> pd.DataFrame:
 
 
 def _timing(sheet: Sheet) -> pd.DataFrame:
+    if _is_untimed(sheet):
+        return pd.DataFrame({"time": pd.Series(pd.NaT, sheet.lines, TIME)})
     own = times.columns_of(sheet)
     origin, travel = sheet.get("origin_time"), sheet.get("travel_time")
     if travel and not origin and own and squash(own[-1].header.title) not in _OF_ARRIVALS:
@@ -170,6 +184,7 @@ def _without_doubles(sheet: Sheet, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _remark_on(sheet: Sheet, table: pd.DataFrame, unused_titles: list[str]) -> None:
+    unused_titles = [title for title in unused_titles if title not in _OF_USE_UNTIMED]
     if unused_titles and "residual_s" not in unused_titles:  # which marks our own output
         titles = ", ".join(unused_titles)
         sheet.remark(f"these columns take no part in the location: {titles}")
