@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from reprocess.core.arrays import Floats
+from reprocess.analysis.intervals import Estimate, Hypocenters, half_width, time_blocks
+from reprocess.core.arrays import Floats, Mask
 from reprocess.core.geodesy import centre, from_local, to_local
 
 MIN_EVENTS = 20
@@ -15,6 +16,8 @@ TRIM_ROUNDS = 5
 MIN_AXIS_RATIO = 1.2
 # -2 ln 0.01: a round cloud passes for a long one once in a hundred times.
 ROUNDNESS_CHI_SQUARED = 9.21
+MAX_TILT_DEG = 45.0  # a pole that may lean further is not known at all
+DEPTH_CORRELATION = 0.4  # the standard deviation of an unknown correlation, spread over about ±0.7
 _POSITION = ("latitude", "longitude", "depth_km")
 
 
@@ -101,7 +104,7 @@ def swarm_shape(catalog: pd.DataFrame) -> Shape | None:
     width_km, length_km = _spans(epicenters @ axes)
     latitude, longitude = from_local(middle[0], middle[1], origin)
     top_km, bottom_km = placed.depth_km.astype(float).quantile(np.divide(SPAN_PERCENTILES, 100))
-    hypocenters = np.column_stack([epicenters, placed.depth_km])[_has_own_depth(placed)]
+    hypocenters = np.column_stack([epicenters, placed.depth_km])[has_own_depth(placed)]
     return Shape(
         count=len(placed),
         latitude=float(latitude[0]),
@@ -138,7 +141,7 @@ def unshrunk(catalog: pd.DataFrame) -> pd.DataFrame:
     return catalog.assign(**own) if own else catalog
 
 
-def _has_own_depth(catalog: pd.DataFrame) -> pd.Series:
+def has_own_depth(catalog: pd.DataFrame) -> pd.Series:
     """Depths that were held would line up in a level plane that is not there."""
     held = catalog.depth_method.isin(["fixed", "surface"]) if "depth_method" in catalog else False
     return catalog.depth_km.mask(pd.Series(held, catalog.index)).notna()
@@ -158,6 +161,79 @@ def _best_plane(hypocenters: Floats) -> Plane | None:
     )
 
 
+def plane_intervals(catalog: pd.DataFrame) -> tuple[Estimate, Estimate] | None:
+    """Give the best plane's strike and dip intervals that allow for the location errors.
+
+    Parameters
+    ----------
+    catalog : pandas.DataFrame
+        As for `swarm_shape`, with the events' times and errors if it has them.
+
+    Returns
+    -------
+    (Estimate, Estimate) or None
+        The strike and the dip in degrees, each a `value` with the `low` and `high` ends of its 90%
+        interval. A dip above 90° is one to the left. None where there is no plane, or where the
+        errors alone could have made it.
+
+    Notes
+    -----
+    Errors that are longer in one direction turn the plane toward it. So each interval reaches from
+    the plane as measured to the one that is left when the events' own errors are taken out of the
+    cloud's covariance. It is widened by a jackknife over spans of time, and by the model's errors.
+    """
+    events = unshrunk(catalog).dropna(subset=["latitude", "longitude"])
+    events = events[has_own_depth(events)]
+    events = events.sort_values("time", kind="stable") if "time" in events else events
+    swarm = Hypocenters.of(events) if len(events) >= MIN_EVENTS else None
+    if swarm is None or (plane := _best_plane(swarm.positions_km)) is None:
+        return None
+    kept = _are_near(swarm.positions_km, *_principal_axes(swarm.positions_km))
+    points, blocks = swarm.positions_km[kept], time_blocks(swarm.days[kept])
+    own = np.mean(swarm.own[kept] @ swarm.own[kept], axis=0)
+
+    def tilt_deg(cloud: Floats, errors: Floats = own) -> Floats:
+        return _tilt_deg(plane, np.cov(cloud.T), errors)
+
+    corrected = tilt_deg(points)
+    left_out = np.array([tilt_deg(np.delete(points, rows, axis=0)) for rows in blocks])
+    others = [tilt_deg(points + moved[kept]) for moved in swarm.distortions()]
+    others += [tilt_deg(points, errors) for errors in _with_depth_trade_offs(own)]
+    sampling, shared = (len(blocks) - 1) * left_out.var(axis=0), (others - corrected) ** 2
+    half = [half_width(sampling[n], len(blocks) - 1, shared[:, n].sum()) for n in (0, 1)]
+    ends = np.array([np.minimum(corrected, 0) - half, np.maximum(corrected, 0) + half])
+    if not np.abs(ends).max() < MAX_TILT_DEG:
+        return None
+    # A tilt along the strike turns it the more, the flatter the plane lies.
+    sines = np.sin(np.radians(ends[:, 0])) / max(np.sin(np.radians(plane.dip_deg)), 1e-9)
+    is_level = np.abs(sines).max() >= 1 or plane.dip_deg + ends[0, 1] <= 0
+    turns_deg = np.array([-180, 180]) if is_level else np.degrees(np.arcsin(sines))
+    strike, dip = plane.strike_deg + turns_deg, np.maximum(plane.dip_deg + ends[:, 1], 0)
+    return Estimate(plane.strike_deg, *strike.tolist()), Estimate(plane.dip_deg, *dip.tolist())
+
+
+def _tilt_deg(plane: Plane, covariance: Floats, errors: Floats) -> Floats:
+    """How a cloud's pole, less its errors, leans from the plane's: against the strike, and down
+    the dip. No more of the errors is taken out than the cloud has room for."""
+    excess = np.linalg.eigvals(np.linalg.solve(covariance + 1e-12 * np.eye(3), errors)).real.max()
+    pole = np.linalg.eigh(covariance - errors / max(excess, 1))[1][:, 0]
+    strike, dip = np.radians([plane.strike_deg, plane.dip_deg])
+    along = np.array([np.sin(strike), np.cos(strike), 0])
+    right, up = np.array([np.cos(strike), -np.sin(strike), 0]), np.array([0, 0, -1])
+    normal, down = np.sin(dip) * right + np.cos(dip) * up, np.cos(dip) * right - np.sin(dip) * up
+    pole *= np.copysign(1, pole @ normal)
+    return np.degrees(np.arctan2([-pole @ along, pole @ down], pole @ normal))
+
+
+def _with_depth_trade_offs(errors: Floats) -> list[Floats]:
+    """A catalog does not say how errors in depth go with those east and north."""
+    variants = [errors.copy(), errors.copy()]
+    for axis, variant in enumerate(variants):
+        covariance = DEPTH_CORRELATION * np.sqrt(errors[axis, axis] * errors[2, 2])
+        variant[axis, 2] = variant[2, axis] = covariance
+    return variants
+
+
 def _principal_axes(points: Floats) -> tuple[Floats, Floats, Floats]:
     """Middle, rising variances and their axes (columns) of the points, without far strays."""
     distance = np.linalg.norm(points - np.median(points, axis=0), axis=1)
@@ -166,8 +242,12 @@ def _principal_axes(points: Floats) -> tuple[Floats, Floats, Floats]:
         middle = points[kept].mean(axis=0)
         variances, axes = np.linalg.eigh(np.cov(points[kept].T))
         variances = np.maximum(variances, 1e-8)
-        kept = (((points - middle) @ axes) ** 2 / variances).sum(axis=1) <= STRAY_DEVIATIONS**2
+        kept = _are_near(points, middle, variances, axes)
     return middle, variances, axes
+
+
+def _are_near(points: Floats, middle: Floats, variances: Floats, axes: Floats) -> Mask:
+    return (((points - middle) @ axes) ** 2 / variances).sum(axis=1) <= STRAY_DEVIATIONS**2
 
 
 def _differ(smaller: float, larger: float, count: int) -> bool:
