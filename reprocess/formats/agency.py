@@ -3,17 +3,19 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+import pandas as pd
+
 from reprocess.core.tables import Dataset
 from reprocess.formats.exchange import fdsn_text, nordic, usgs_csv
-from reprocess.formats.exchange.cards import hypo71, hypoinverse
+from reprocess.formats.exchange.cards import crust, hypo71, hypoinverse
 from reprocess.formats.exchange.cards import stations as card_stations
 from reprocess.formats.exchange.hypodd import phases as hypodd_phases
 from reprocess.formats.exchange.hypodd import stations as hypodd_stations
 from reprocess.formats.exchange.inventory import fdsn_text as fdsn_stations
 from reprocess.formats.exchange.inventory import stationxml
+from reprocess.formats.exchange.nonlinloc import control
 from reprocess.formats.exchange.nonlinloc import hypocenters as nonlinloc
 from reprocess.formats.exchange.nonlinloc import phases as nonlinloc_phases
-from reprocess.formats.exchange.nonlinloc import stations as nonlinloc_stations
 from reprocess.formats.exchange.quakeml import reading as quakeml
 from reprocess.formats.exchange.quakeml import seiscomp
 from reprocess.formats.exchange.velest import model as velest_model
@@ -39,11 +41,13 @@ class Reader:
     """`detect` sees a file's first bytes, and `read` all of them, with the file's name.
 
     A format whose files are many and small also has `read_many`, which takes them all at once.
+    One that holds station delays has `read_delays`, which gives tables of corrections.
     """
 
     detect: Callable[[bytes], bool]
     read: Callable[[bytes, str, ReadOptions], Dataset]
     read_many: Callable[[Sequence[tuple[bytes, str]], ReadOptions], Dataset] | None = None
+    read_delays: Callable[[bytes, str, ReadOptions], list[pd.DataFrame]] | None = None
 
 
 # In the order in which they are tried: the surest signs first.
@@ -57,9 +61,11 @@ READERS = {
     "isc-stations": Reader(isc_stations.detect, isc_stations.read),
     "nonlinloc": Reader(nonlinloc.detect, nonlinloc.read),
     "nonlinloc-phases": Reader(nonlinloc_phases.detect, nonlinloc_phases.read),
-    "nonlinloc-stations": Reader(nonlinloc_stations.detect, nonlinloc_stations.read),
+    "nonlinloc-stations": Reader(control.detect, control.read, read_delays=control.read_delays),
     "velest": Reader(velest.detect, velest.read),
-    "velest-stations": Reader(velest_stations.detect, velest_stations.read),
+    "velest-stations": Reader(
+        velest_stations.detect, velest_stations.read, read_delays=velest_stations.read_delays
+    ),
     "fdsn": Reader(fdsn_text.detect, fdsn_text.read),
     "usgs-csv": Reader(usgs_csv.detect, usgs_csv.read),
     "win-pick": Reader(pick.detect, pick.read, pick.read_many),
@@ -80,5 +86,6 @@ READERS = {
     "velest-model": Reader(velest_model.detect, velest_model.read),
     "jma-travel-times": Reader(travel_times.detect, travel_times.read),
     "jma-velocities": Reader(velocities.detect, velocities.read),
+    "hypoinverse-crust": Reader(crust.detect, crust.read),
     "hypodd-stations": Reader(hypodd_stations.detect, hypodd_stations.read),
 }

@@ -11,6 +11,8 @@ from reprocess.formats.ledger.sheet import Sheet
 from reprocess.formats.options import ReadOptions, how_to_set
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from reprocess.formats.agency import Reader
 
 TABLE_FORMATS = ("csv", "xlsx")
@@ -62,22 +64,49 @@ def contents(file: files.File, options: ReadOptions, batches: Batches) -> Iterat
     try:
         reader = _agency_reader(file, options)
         if reader and reader.read_many:
-            batches.held.setdefault(reader, []).append((_unmarked(file.data()), file.name))
+            batches.held.setdefault(reader, []).append((text.unmarked(file.data()), file.name))
         elif reader:
-            yield Contents(file.name, reader.read(_unmarked(file.data()), file.name, options))
+            yield Contents(file.name, reader.read(text.unmarked(file.data()), file.name, options))
         elif reason := _why_no_table(file):
             yield _unknown(file.name, reason, file.named)
         else:
-            sheets = list(ledger.sheets(file, options))
-            none_known = not any(sheet for _, sheet in sheets)
-            for name, sheet in sheets or [(file.name, None)]:
-                yield _table(name, sheet, file.named and (len(sheets) == 1 or none_known))
+            yield from _tables_or_else(file, options)
     except InputError as error:
         yield failed(file.name, error)
 
 
+def _tables_or_else(file: files.File, options: ReadOptions) -> list[Contents]:
+    """The file's tables. If it has no sound one, it may be of a format that is hard to tell."""
+    try:
+        sheets = list(ledger.sheets(file, options))
+    except InputError as error:
+        found = [failed(file.name, error)]
+    else:
+        is_named = file.named and (len(sheets) == 1 or not any(sheet for _, sheet in sheets))
+        found = [_table(name, sheet, is_named) for name, sheet in sheets or [(file.name, None)]]
+    head = text.unmarked(file.head())
+    is_sound = any(item.recognised and not item.errors for item in found)
+    if is_sound or options.format or head.startswith((*_OUR_HEADERS, *files.ZIP_MAGIC)):
+        return found
+    from reprocess.formats import odd_lines
+
+    is_table = any(item.dataset.accounts for item in found)
+    if not is_table and (reason := unread.why_mentioned(head)):
+        return [_unknown(file.name, reason, file.named)]
+    dataset = odd_lines.read_past(file, options, is_table)
+    return [Contents(file.name, dataset)] if dataset else found
+
+
+def read_delays(file: files.File, options: ReadOptions) -> "list[pd.DataFrame]":
+    """The station delays in another program's file, as tables of corrections."""
+    reader = _agency_reader(file, options.model_copy(update={"format": None}))
+    if reader is None or reader.read_delays is None:
+        return []
+    return reader.read_delays(text.unmarked(file.data()), file.name, options)
+
+
 def _agency_reader(file: files.File, options: ReadOptions) -> "Reader | None":
-    head = _unmarked(file.head())
+    head = text.unmarked(file.head())
     is_ours = b"\0" in head.rstrip(b"\0") or head.startswith(_OUR_HEADERS)
     if options.format in TABLE_FORMATS or (is_ours and not options.format):
         return None
@@ -85,27 +114,19 @@ def _agency_reader(file: files.File, options: ReadOptions) -> "Reader | None":
     from reprocess.formats.agency import READERS
 
     if options.format is None:
-        return next((reader for reader in READERS.values() if reader.detect(head)), None)
+        found = next((reader for reader in READERS.values() if reader.detect(head)), None)
+        return None if found and not found.read_many and unread.why_misleading(head) else found
     if options.format not in READERS:
         known = ", ".join([*TABLE_FORMATS, *READERS])
         raise InputError(f"no format is called {options.format!r}; we read {known}", field="format")
     return READERS[options.format]
 
 
-def _unmarked(data: bytes) -> bytes:
-    """Unicode with a byte-order mark, or in UTF-16, as plain UTF-8; anything else as it is."""
-    encoding = text.marked_encoding(data)
-    if encoding:
-        data = data[3:] if encoding == "utf-8-sig" else data.decode(encoding, "replace").encode()
-    # Columns that were copied from a web page are kept apart by no-break spaces.
-    return data.replace("\N{NO-BREAK SPACE}".encode(), b" ")
-
-
 def _why_no_table(file: files.File) -> str | None:
     raw = file.head()
     if raw.startswith(files.ZIP_MAGIC):
         return None
-    head = _unmarked(raw)
+    head = text.unmarked(raw)
     for magic, reason in _UNREAD_KINDS.items():
         if raw.startswith(magic):
             return reason

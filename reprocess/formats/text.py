@@ -45,6 +45,15 @@ def marked_encoding(data: bytes) -> str | None:
     return None
 
 
+def unmarked(data: bytes) -> bytes:
+    """Unicode with a byte-order mark, or in UTF-16, as plain UTF-8; anything else as it is."""
+    encoding = marked_encoding(data)
+    if encoding:
+        data = data[3:] if encoding == "utf-8-sig" else data.decode(encoding, "replace").encode()
+    # Columns that were copied from a web page are kept apart by no-break spaces.
+    return data.replace("\N{NO-BREAK SPACE}".encode(), b" ")
+
+
 def decode(data: bytes, name: str, options: ReadOptions) -> str:
     """The text of a file, or an `InputError` where its encoding is in doubt."""
     return decode_as_found(data, name, options)[0]

@@ -107,6 +107,13 @@ VELEST_STATIONS = b"(a4,f7.4,a1,1x,f8.4,a1,1x,i4)\nAAA 35.5000N 139.2500E  120\n
 VELEST_MODEL = b"Made up\n 2  vel\n 5.50  -1.00  1.0\n 6.00  4.00  1.0\n 1\n 3.00  -1.00  1.0\n"
 OBS = b"PUBLIC_ID smi:a/7\nAAA ? ? i P U 20000102 0304 7.25 GAU 0.05 -1 -1 -1\n"
 GTSRCE = b"GTSRCE AAA LATLON 35.5 139.25 0.1 0.22\n"
+CONTROL = b"""CONTROL 1 54321
+LAYER -1 5.0 0.1 3.0 0.05 2.7 0
+LAYER 9 7.0 0 4.0 0 2.7 0
+GTSRCE AAA LATLON 35.5 139.25 0.1 0.22
+LOCDELAY AAA P 5 0.25
+"""
+CRUST = b"Made up\n 5.50 0.00\n 6.0010.00\n"
 SEISCOMP = b"""<seiscomp xmlns="http://geofon.gfz.de/ns/seiscomp-schema/0.99"><EventParameters>
 <pick publicID="p"><time><value>2000-01-02T03:04:07.25Z</value></time>
 <waveformID networkCode="XX" stationCode="AAA"/></pick>

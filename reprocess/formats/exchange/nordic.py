@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from reprocess.core.arrays import Floats, Mask
+from reprocess.core.errors import Problem
 from reprocess.core.reasons import Unused
 from reprocess.core.source_words import ErrorNote, SourceDepth, SourceQuality
-from reprocess.core.tables import Dataset
+from reprocess.core.tables import PHASES, Dataset
 from reprocess.formats import frames
 from reprocess.formats.options import ReadOptions
 from reprocess.formats.records import (
@@ -61,6 +62,8 @@ def read(data: bytes, name: str, options: ReadOptions) -> Dataset:
     block = np.cumsum(opens)
     n_above = pd.Series(is_hypocenter).groupby(block).cumsum().to_numpy()
     is_phase = lines.has(80, b" 4") & ~is_hypocenter & ~lines.matches(b" STAT (?:SP|COM) ")
+    is_remark = is_phase & ~lines.matches(rb".{18}.*\d") & ((n_above == 0) | lines.blank(7, 79))
+    is_phase &= ~is_remark
     lines.refuse(is_phase & (n_above == 0), None, "this line follows no hypocenter line, of type 1")
     opens = is_hypocenter & (n_above == 1)
     event = np.where(n_above > 0, np.cumsum(opens) - 1, -1)
@@ -71,8 +74,19 @@ def read(data: bytes, name: str, options: ReadOptions) -> Dataset:
     is_new |= lines.matches(rb".{18}\D{4}.{4}[ \d]{3}\d [ \d]\d\.\d{3}")
     event = event[is_phase]
     ids = events["event_id"].array.take(event)
-    readings = _readings(lines.where(is_phase), is_new[is_phase], ids, origin[event])
-    return networks.told_apart(Dataset(readings, events=frames.to_wgs84(events, options.datum)))
+    readings, notes = _readings(lines.where(is_phase), is_new[is_phase], ids, origin[event])
+    notes += lines.note(is_remark, "this line is no reading, and was passed over")
+    notes += _note_instructions(lines.where(opens))
+    events = frames.to_wgs84(events, options.datum)
+    return networks.told_apart(Dataset(readings, events=events, notes=notes))
+
+
+def _note_instructions(first: Columns) -> tuple[Problem, ...]:
+    """What the hypocenter lines ask of SEISAN's locator."""
+    held = "SEISAN holds this depth or epicenter, and we do not; see fixed_depth_km"
+    model = "the event names a station file and model of its own, which are not looked for"
+    is_held = first.has(44, b"F") | first.has(45, b"F")
+    return first.note(is_held, held) + first.note(~first.blank(21, 21), model)
 
 
 def _events(lines: Columns, event: np.ndarray, first: Columns) -> tuple[pd.DataFrame, Clock]:
@@ -155,7 +169,7 @@ def _in_new_layout(given: Columns, is_new: Mask) -> Columns:
 
 def _readings(
     given: Columns, is_new: Mask, ids: pd.api.extensions.ExtensionArray, origin: Clock
-) -> pd.DataFrame:
+) -> tuple[pd.DataFrame, tuple[Problem, ...]]:
     lines = _in_new_layout(given, is_new)
     lines.refuse(lines.blank(2, 6), "station", "the value is missing")
     hour = np.nan_to_num(lines.within(lines.number(27, 28, "hour"), "hour", 0, 48))
@@ -178,14 +192,37 @@ def _readings(
         "phase": named["phase"],
         "time": frames.to_utc(times, "UTC").mask(lines.blank(27, 37)),
         "weight": picks.quarter_weights(grade),
+        **named,
         "onset": onset.where(onset != "", named["onset"]),
         "reason": pd.Series(np.select(list(lacks.values()), list(lacks), ""), dtype="str"),
         **origins.stated(
             {"network": lines.text(11, 12), "polarity": motion.where(is_p, "")}
+            | {"location_code": lines.text(13, 14), "channel": given.text(7, 9).where(is_new, "")}
+            | {"duration_s": _read_durations(given, is_new)}
             | _amplitudes(lines, ~is_new | name.str.match("I?[AV]").to_numpy())
         ),
     }
-    return picks.with_intervals(lines.table(table), grade == picks.NO_CLOCK)
+    readings = lines.table(table)
+    is_automatic = np.where(is_new, given.has(26, b"A"), given.matches(rb".{14}[ \d]A"))
+    by_analyst = ~is_automatic & (readings["weight"] > 0) & (readings["reason"] == "")
+    keys = [readings[key].to_numpy() for key in ("event_id", "station", "phase")]
+    is_replaced = is_automatic & by_analyst.groupby(keys).transform("any").to_numpy()
+    is_replaced &= readings["phase"].isin(PHASES).to_numpy()
+    notes = lines.note(is_replaced, "an automatic pick was passed over for the analyst's")
+    no_clock = (grade == picks.NO_CLOCK)[~is_replaced]
+    return picks.with_intervals(readings[~is_replaced], no_clock), notes
+
+
+def _read_durations(given: Columns, is_new: Mask) -> Floats:
+    """The coda's length: on a phase's own line in the old layout, and on an END line in the new."""
+    duration_s = np.full(len(given), np.nan)
+    is_old, is_end = (
+        given.matches(rb".{29}[ \d]{3}\d") & ~is_new,
+        given.matches(b".{16}END ") & is_new,
+    )
+    duration_s[is_old] = given.where(is_old).number(30, 33, "duration")
+    duration_s[is_end] = given.where(is_end).number(38, 44, "duration")
+    return origins.positive(duration_s)
 
 
 def _amplitudes(lines: Columns, has_room: Mask) -> dict[str, Any]:

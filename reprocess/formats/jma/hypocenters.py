@@ -101,7 +101,7 @@ def events(records: Columns, options: ReadOptions, felt: bool = False) -> pd.Dat
     times, located = origin_clock(records), has_position(records)
     latitude = degrees(records, 22, 24, "latitude")
     position = records.position(latitude, degrees(records, 33, 36, "longitude"))
-    place = records.text(69, 90 if felt else 92, ENCODING)
+    place = _read_places(records, 90 if felt else 92)
     located &= np.isfinite(position["latitude"])
     depth_km = np.where(located, records.implied(45, 49, "depth", 2), np.nan)
     table = {
@@ -126,6 +126,13 @@ def events(records: Columns, options: ReadOptions, felt: bool = False) -> pd.Dat
     for axis, values in position.items() if felt else ():
         table[f"placeholder_{axis}"] = np.where(located, np.nan, values.round(6))
     return frames.to_wgs84(pd.DataFrame(table), options.datum)
+
+
+def _read_places(records: Columns, last: int) -> pd.Series:
+    """The names are in Shift-JIS until 2022, and then in EUC-JP, as which few others can pass."""
+    later = records.text(69, last, "euc_jp")
+    is_earlier = later.str.contains("\N{REPLACEMENT CHARACTER}", regex=False)
+    return later.mask(is_earlier, records.text(69, last, ENCODING)) if is_earlier.any() else later
 
 
 def degrees(records: Columns, first: int, last: int, field: str) -> Floats:

@@ -1,5 +1,7 @@
 """Velocity models and station corrections from a sheet."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -12,6 +14,7 @@ from reprocess.formats.ledger.sheet import Column, Sheet
 
 _DEPTHS = ("top_km", "thickness_km", "depth_km")
 _OF_LEARNING = ("given_vp_km_s", "given_vs_km_s", "vp_constraint", "vs_constraint")
+_OF_A_PLACE = r"(?i)(lat(itude)?|lon(g|gitude)?|x|y|east(ing)?|north(ing)?)(?![a-z])|緯度|経度"
 _CORRECTIONS = ("station", "phase", "correction_s")
 
 
@@ -30,6 +33,10 @@ def model(sheet: Sheet) -> VelocityModel | None:
     depth_field = next((name for name in _DEPTHS if sheet.has(name)), "top_km")
     s_field = "vp_vs" if sheet.has("vp_vs") and not sheet.has("vs_km_s") else "vs_km_s"
     if not sheet.require(depth_field, "vp_km_s", s_field):
+        return None
+    if _varies_sideways(sheet, sheet.need(depth_field)):
+        advice = "give a grid with --model-3d (model_3d in a study), and a layered model here"
+        sheet.refuse(f"the velocities vary sideways too, so this is no layered model; {advice}")
         return None
     depth, p, s = (sheet.need(name) for name in (depth_field, "vp_km_s", s_field))
     vp, vs = _filled(sheet, p), _filled(sheet, s)
@@ -57,6 +64,14 @@ def model(sheet: Sheet) -> VelocityModel | None:
     _check_others(sheet, depth_km.to_numpy(), (vp / vs).to_numpy())
     build = VelocityModel.gradients if depth_field == "depth_km" else VelocityModel.layers
     return None if sheet.errors else build(depth_km, vp, vs)
+
+
+def _varies_sideways(sheet: Sheet, depth: Column) -> bool:
+    """Whether the rows stand at several places. A layered model has at most two at one depth."""
+    places = [item for item in sheet.columns if re.match(_OF_A_PLACE, item.header.title)]
+    most = depth.values.value_counts().to_numpy().max(initial=0)
+    is_crowded = most > 2 and depth.header.field != "thickness_km"
+    return is_crowded or any(item.values.nunique() > 1 for item in places)
 
 
 def _check_others(sheet: Sheet, top_km: Floats, ratio: Floats) -> None:

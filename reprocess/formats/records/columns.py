@@ -88,7 +88,8 @@ class Columns(Records):
     def implied(self, first: int, last: int, field: str, decimals: int = 0) -> Floats:
         """Numbers whose last columns are decimals: with two, `06  ` is 6 and `118 ` is 11.8.
 
-        The sign may stand apart, and is kept on a zero. Blank is unknown.
+        The sign may stand apart, and is kept on a zero. Blank is unknown. Agencies write
+        the decimals as a number of their own, so in `tolerant` records `0 4` is 0.04.
         """
         size = np.zeros(len(self), np.int32)
         negative, started, ended, bad = np.zeros((4, len(self)), bool)
@@ -96,7 +97,8 @@ class Columns(Records):
             code = self.grid[:, column - 1].copy()
             value = code - np.uint8(ord("0"))
             digit, minus, gap = value < 10, code == ord("-"), code == BLANK
-            bad |= ~(digit | minus | gap) | (digit & ended) | (minus & (started | negative))
+            bad |= ~(digit | minus | gap) | (minus & (started | negative))
+            bad |= digit & ended & (self.lapses is None)
             ended |= gap & started
             bad |= ended & (column <= last - decimals)
             started |= digit

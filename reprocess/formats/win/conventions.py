@@ -14,7 +14,7 @@ from reprocess.core.event_types import EVENT_TYPES, is_blast, standard_type
 from reprocess.core.tables import Dataset, numbers
 from reprocess.formats import frames
 from reprocess.formats.options import ReadOptions, how_to_set
-from reprocess.formats.records import Columns, Records, Span
+from reprocess.formats.records import Columns, Records, Span, picks
 from reprocess.formats.records.times import Clock, after, to_utc
 from reprocess.formats.writing.events import SIMULATED, Caption, clock_parts, must_fit
 
@@ -110,7 +110,7 @@ def readings(
     The station's amplitude goes with its first phase.
     """
     lines.refuse(lines.blank(*layout["station"]), "station", "the value is missing")
-    phases = []
+    phases, motion = [], lines.code(layout["polarity"][0], picks.polarity)
     for phase in "PS":
         seconds, sigma = (
             lines.required(lines.number(*layout[field], field), field)
@@ -125,6 +125,8 @@ def readings(
             "uncertainty_s": np.where(sigma > 0, sigma, np.nan),
             "amplitude": np.where(amplitude > 0, amplitude, np.nan),
         }
+        if motion.any():
+            table["polarity"] = motion if phase == "P" else ""
         phases.append(lines.table(table)[(sigma > 0) | (seconds != 0)])
     both = pd.concat(phases).sort_index(kind="stable")
     return with_instrument(both.assign(amplitude=both["amplitude"].mask(both.index.duplicated())))

@@ -31,6 +31,7 @@ _DATE = {"year": (1, 3), "month": (4, 6), "day": (7, 9), "hour": (13, 15), "minu
 _HEADER_LINES = 5
 _PRESENT = {
     "station": (1, 10),
+    "polarity": (12, 12),
     "P time": (40, 46),
     "P sigma": (47, 52),
     "S time": (60, 66),
@@ -39,6 +40,7 @@ _PRESENT = {
 }
 _OLD = {
     "station": (1, 4),
+    "polarity": (6, 6),
     "P time": (32, 37),
     "P sigma": (38, 42),
     "S time": (49, 54),

@@ -17,7 +17,7 @@ from reprocess.core.errors import InputError, Problem
 from reprocess.core.tables import Dataset
 from reprocess.formats import frames
 from reprocess.formats.options import ReadOptions
-from reprocess.formats.records import Columns, Records, Words, starts_like
+from reprocess.formats.records import Columns, Records, Words, origins, starts_like
 from reprocess.formats.records.times import after, clock, time_ids
 from reprocess.formats.win import conventions as win
 from reprocess.formats.win import hypomh
@@ -25,6 +25,7 @@ from reprocess.formats.win import hypomh
 _WIDTH = 3 + hypomh.WIDTH
 _PRESENT = {
     "station": (1, 10),
+    "polarity": (12, 12),
     "P time": (13, 20),
     "P sigma": (21, 26),
     "S time": (27, 34),
@@ -165,9 +166,7 @@ def _from_stations(section: Columns, files: _Files, options: ReadOptions) -> Dat
     minute = clock(start, year, *date)[np.cumsum(is_start)[~is_start] - 1]
     # Column 11 is blank now. In the old layout it holds the P time's decimal point.
     lines = lines.rearranged(~lines.blank(11, 11), _OLD, _PRESENT)
-    value = {
-        field: lines.number(*span, field) for field, span in _PRESENT.items() if field != "station"
-    }
+    value = {field: lines.number(*span, field) for field, span in list(_PRESENT.items())[2:]}
     readings = win.readings(lines, _PRESENT, "", minute, value["amplitude"], options)
     columns = {
         "station": lines.text(*_PRESENT["station"], options.encoding or win.ENCODING),
@@ -218,6 +217,8 @@ def _from_picks(section: Words, files: _Files, options: ReadOptions) -> Dataset:
         "uncertainty_s": np.where(latest > earliest, (latest - earliest) / 2, np.nan),
         "amplitude": amplitude.groupby([event, channel]).transform("max").where(is_first),
     }
+    motion = np.select([(kind == _P) & (code > 0), (kind == _P) & (code < 0)], ["up", "down"], "")
+    readings |= origins.stated({"polarity": pd.Series(motion, dtype="str")})
     unnamed = "with no #s lines the stations are channel numbers: read the channel table too"
     notes += picks.note(is_arrival, unnamed)
     return Dataset(win.with_instrument(picks.table(readings)[is_arrival]), notes=notes)

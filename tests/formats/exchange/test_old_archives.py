@@ -175,7 +175,7 @@ def test_nonlinlocs_stations_in_minutes_and_seconds():
     text = (
         "GTSRCE A LATLONDS 35 30 36 S 70 15 0 w 0 0.1\nGTSRCE B LATLONDM 35 30 N 139 15 E 0.1 0\n"
     )
-    found = parse("nonlinloc-stations", text).stations.iloc[:, 1:].to_numpy().ravel()
+    found = parse("nonlinloc-stations", text).stations.iloc[:, 1:4].to_numpy().ravel()
     assert list(found) == pytest.approx([-35.51, -70.25, 100, 35.5, 139.25, -100])
     with pytest.raises(InputError, match="line 2, field latitude: takes N or S"):
         parse("nonlinloc-stations", text.replace(" N ", " E "))
@@ -199,6 +199,7 @@ def test_nonlinlocs_observations(real):
         35.5,
         139.25,
         120,
+        100,
     ]
 
 
@@ -275,7 +276,12 @@ def test_a_slip_of_the_hand_is_named_by_line_and_field(name, data, good, message
     [
         ("DATA_TYPE EVENT_CATALOGUE\nISC Bulletin\n", "the ISC's catalogue in CSV"),
         ("7 le 2000/01/02,03:04:05.500 35.5 -117.5 7.5 1.4 l 1.0\n", "a phase file of STP"),
-        ("Made up\n 5.50 0.00\n 6.00 4.00\n", "a crust model of HYPOINVERSE"),
+        (placed(1, "200001020304 55035N3000139E1500  750", 83, "/").decode(), "a file of HYPOELL"),
+        (" AAA35N30.00 139E15.00  120\n AAA*     0     1.00\n", "a file of HYPOELLIPSE"),
+        ("VELOCITY      5.50   0.0  1.75\n", "a file of HYPOELLIPSE"),
+        ("B   Made up\nF   MNF v1.3.3\nE   Nowhere\n", "mloc's MNF"),
+        ("2000 1 2 3 4 5.5035 30.00117 15.00 7.50\nAAA  XX  EHZ I U\n", "a phase file of HASH"),
+        ("99 1 2 3 4 55035 3000117 1500  750\n" + "AAA IPU0".ljust(58) + "259\n", "a phase.*HASH"),
         ("DATA_TYPE BULLETIN GSE2.0\n", "a GSE2 bulletin"),
         ("#  1  2\nAAA 1.1 1.2 1.0 P\n", "hypoDD's dt.ct"),
         ("700402 0348 27.90 35  0.18 138 45.06   5.20   2.10\n", "HYPO71's printout or summary"),

@@ -6,6 +6,7 @@ no phase cards. Times are UTC, as is the custom, unless a zone is declared.
 
 import re
 from dataclasses import replace
+from string import ascii_letters
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,7 @@ from reprocess.formats.records.times import first_reading_ids
 
 _PHASE = rb"[ -~]{4}[ -~][ A-Za-z?][ -~][ \d].[ \d]\d[ 01]\d[ 0-3]\d[ \d]{4}[ \d.-]{5}"
 _SETTING = rb"(?i)HEAD(?: {5}|\s*$)| *RESET|C\*"
-_LAYER = rb" *\d+\.\d* +-?\d+\.\d*(?: +\d+\.\d*)* *[A-Z]? *$"
+_LAYER = rb" *\d+\.\d* +-?\d+\.\d*(?: +\d+\.\d*)* *[A-Za-z]? *$"
 
 
 def detect(head: bytes) -> bool:
@@ -31,9 +32,12 @@ def detect(head: bytes) -> bool:
 
 def read(data: bytes, name: str, options: ReadOptions) -> Dataset:
     cards = Columns.of(data, name, stations.WIDTH)
+    datum = "TEST(40) counts depths from the highest station, but they are taken as below sea level"
+    notes = cards.note(cards.matches(rb"(?i) *RESET +TEST *\(40\) *= *0*[1-9]"), datum)
     cards = cards.where(~cards.matches(_SETTING))
     has_begun = np.logical_or.accumulate(cards.matches(_PHASE) & ~cards.blank(1, 4))
     setup = _setup(cards.where(~has_begun), options)
+    setup = replace(setup, notes=notes + setup.notes)
     if not has_begun.any():
         return setup
     found = _events(cards.where(has_begun), options)
@@ -51,7 +55,12 @@ def _setup(cards: Columns, options: ReadOptions) -> Dataset:
     part = np.cumsum(np.diff(cards.line, prepend=cards.line[0]) > 1)
     is_station = cards.matches(stations.HYPO71.shape)
     n_parts = part[is_station].max(initial=0) + 1
-    found = stations.from_lines(cards.where(part < n_parts), stations.HYPO71, options)
+    is_remark = (part < n_parts) & ~is_station & ~cards.matches(rb".{6}.*\d\d")
+    found = stations.from_lines(
+        cards.where((part < n_parts) & ~is_remark), stations.HYPO71, options
+    )
+    skipped = cards.note(is_remark, "this line has no station's position, and was passed over")
+    found = replace(found, notes=skipped + found.notes)
     if not len(layers := cards.where(part == n_parts)):
         return found
     layers.refuse(~layers.matches(_LAYER), None, "neither a station, a layer nor a phase card")
@@ -68,7 +77,9 @@ def _setup(cards: Columns, options: ReadOptions) -> Dataset:
 
 def _model(layers: Columns, control: Columns) -> VelocityModel:
     vp, top_km = (layers.words().number(place, "layer") for place in (1, 2))
-    vs = layers.blanked(1, stations.WIDTH, b"NB").words().number(3, "Vs")  # SEISAN may have one
+    vs = (
+        layers.blanked(1, stations.WIDTH, ascii_letters.encode()).words().number(3, "Vs")
+    )  # SEISAN may have one
     ratio = control.required(control.fortran(16, 20, "Vp/Vs", 2), "Vp/Vs")
     vs = np.where(vs > 0, vs, vp / control.within(ratio, "Vp/Vs", 1.1, 4))
     layers.refuse((vs <= 0) | (vs >= vp), "velocity", "Vs must lie between 0 and Vp")
@@ -93,6 +104,9 @@ def _events(cards: Columns, options: ReadOptions) -> Dataset:
     held = origins.stated(
         {"fixed_depth_km": pd.Series(held_km, event[is_end][is_held]).reindex(ids.index)}
     )
+    unheld = "an instruction to hold the whole hypocenter is not applied; see fixed_latitude"
+    notes += ends.note(ends.matches(rb" {17}[ \d][7-9]"), unheld)
+    notes += ends.note(ends.matches(phases.HOLDS), phases.NOT_HELD)
     readings["event_id"] = ids.reindex(readings["event_id"]).array
     events = pd.DataFrame({"event_id": ids, **held}).reset_index(drop=True)
     return Dataset(readings, events=events if held else Dataset().events, notes=notes)

@@ -55,6 +55,7 @@ def detect(head: bytes) -> bool:
 def read(data: bytes, name: str, options: ReadOptions) -> Dataset:
     """The summaries as the source catalog, and the readings with their assigned weights."""
     lines = Columns.of(data, name, _WIDTH)
+    unheld = lines.note(lines.matches(phases.HOLDS), phases.NOT_HELD)
     lines = lines.where(~lines.has(1, b"$") & ~lines.matches(b" {4}"))
     is_later = bool(lines.matches(_PHASE).any() or lines.matches(_SUMMARY).all())
     is_summary = lines.matches(_DATE if is_later else _OLD_SUMMARY)
@@ -66,7 +67,7 @@ def read(data: bytes, name: str, options: ReadOptions) -> Dataset:
     events["event_id"] = _ids(data, name, lines.where(is_summary), events)
     readings["event_id"] = events["event_id"].array.take(readings["event_id"])
     more = tuple(note for note in more if note.field != "year")
-    return networks.told_apart(Dataset(readings, events=events, notes=notes + more))
+    return networks.told_apart(Dataset(readings, events=events, notes=notes + more + unheld))
 
 
 def _ids(data: bytes, name: str, summaries: Columns, events: pd.DataFrame) -> pd.Series:

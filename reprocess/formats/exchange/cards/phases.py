@@ -36,6 +36,9 @@ class Layout:
 CARD = Layout((1, 4), 78, 82, 5, (10, 11), 32, (45, 47, 0), 48, 72, clock_correction=66)
 OLD_ARCHIVE = Layout((1, 4), 95, 99, 5, (10, 11), 32, (45, 47, 0), 68, 72)
 ARCHIVE = Layout((1, 5), None, 6, 14, (18, 21), 42, (55, 61, 2), 84, 88, amplitude_unit=63)
+# On the line that ends an event of HYPOINVERSE: a negative trial depth, or a letter after it.
+HOLDS = rb" {4}.{25}(?: *-[\d.]|.{5}[-XO])"
+NOT_HELD = "this asks to hold the depth or the place, which is not applied; see fixed_depth_km"
 _NO_DIGITS = bytes(range(256)).translate(None, b"0123456789")
 _PEAK_TO_PEAK = "mm, peak to peak"
 _UNITS = {"": _PEAK_TO_PEAK, "0": _PEAK_TO_PEAK, "1": "mm, zero to peak", "2": "counts"}
@@ -70,6 +73,14 @@ def readings(
         "station": code,
         **origins.stated({"network": lines.text(layout.network, layout.network + 1)}),
     }
+    if layout is ARCHIVE:
+        stream = {
+            "location_code": lines.text(112, 113).replace("--", ""),
+            "channel": lines.text(10, 12),
+        }
+        shared |= origins.stated(stream)
+        delayed = lines.text(67, 74).str.contains("[1-9]")
+        notes += lines.note(delayed, "station delays are not applied; give a corrections file")
     places = {
         "P": (layout.p_remark, layout.year[1] + 9),
         "S": (layout.s_seconds + 5, layout.s_seconds),

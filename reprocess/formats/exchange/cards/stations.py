@@ -21,7 +21,7 @@ class Layout:
     weight: int
     latitude: tuple[Span, Span]
     longitude: tuple[Span, Span]
-    p_delay: Span
+    delays: Span
     network: Span | None = None
     decimals: int = 2
     sign: int | None = None  # of an elevation that has no room for it
@@ -30,7 +30,7 @@ class Layout:
 _MINUTES = rb"[ \d]{2}[ .\d][ \d]{2}"
 HYPO71 = Layout(
     rb".{2}[ -~]{4}[ \d]\d" + _MINUTES + rb"[ NS][ \d]{2}\d" + _MINUTES + rb"(?:[ EW]|$)",
-    *((3, 6), 2, ((7, 8), (9, 13)), ((15, 17), (18, 22)), (29, 33)),
+    *((3, 6), 2, ((7, 8), (9, 13)), ((15, 17), (18, 22)), (28, 38)),
     sign=1,
 )
 _OLD = Layout(
@@ -40,7 +40,7 @@ _OLD = Layout(
 _FINE = rb"[ \d]{2}[.\d][ \d]{4}"
 _PRESENT = Layout(
     rb"[ -~]{5} [ -~]{7} .[ \d]\d " + _FINE + rb"[ NS][ \d]{2}\d " + _FINE + rb"(?:[ EW]|$)",
-    *((1, 5), 15, ((16, 17), (19, 25)), ((27, 29), (31, 37)), (50, 54), (7, 8), 4),
+    *((1, 5), 15, ((16, 17), (19, 25)), ((27, 29), (31, 37)), (50, 60), (7, 8), 4),
     sign=86,
 )
 WIDTH = 100
@@ -97,7 +97,7 @@ def from_lines(lines: Columns, layout: Layout, options: ReadOptions) -> Dataset:
             east_at, east_at
         ),
         "station delays are not applied; give them as a corrections file": (
-            lines.text(*layout.p_delay).str.contains("[1-9]")
+            lines.text(*layout.delays).str.contains("[1-9]")
         ),
         "the station's weight is not applied": lines.matches(rb".{%d}[*\d]" % (layout.weight - 1)),
         "the station has another position above, which is the one kept": (

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from reprocess.core.arrays import Floats
 from reprocess.core.source_words import ErrorNote, SourceDepth, SourceQuality
@@ -33,9 +32,8 @@ class _Blocks:
     def value(self, keyword: str, label: str) -> Floats:
         """For each event, the number that follows a label on the line of a keyword."""
         lines, event = self.of(keyword)
-        texts = lines.whole().str.extract(rf" {label} (\S+)")[0].fillna("")
         values = np.full(self.n_events, np.nan)
-        values[event] = lines.parse(pa.array(texts.replace(["-nan", "inf"], "")), label)
+        values[event] = phases.read_labelled(lines, label)
         return values
 
     def says(self, keyword: str, pattern: str) -> np.ndarray:
@@ -60,7 +58,13 @@ def read(data: bytes, name: str, options: ReadOptions) -> Dataset:
     marks = keyword.where(keyword.isin(["PHASE", "END_PHASE", "NLLOC", "END_NLLOC"])).ffill()
     is_phase = ((marks == "PHASE") & (keyword != "PHASE")).to_numpy()
     picks = lines.where(is_phase)
-    readings = phases.from_lines(picks, events["event_id"].array.take(event[is_phase]), options)
+    ids = events["event_id"].array.take(event[is_phase])
+    readings, more = phases.from_lines(picks, ids, options)
+    delay_s = picks.whole().str.extract(r" >(?: \S+){11} (\S+)")[0].fillna("")
+    delayed = (
+        "NonLinLoc's station delay, Tcorr, is not applied; give its control file as corrections"
+    )
+    notes += more + picks.note(delay_s.str.contains("^[^eE]*[1-9]"), delayed)
     for mark in (15, 16):  # the program's own weight has no scale, but 0 is unused
         is_here = (picks.text(mark) == ">").to_numpy()
         readings.loc[is_here, "weight"] *= picks.where(is_here).number(mark + 3, "weight") != 0
@@ -79,8 +83,9 @@ def _events(blocks: _Blocks, options: ReadOptions) -> tuple[pd.DataFrame, tuple]
         np.where(in_km | is_rejected, np.nan, blocks.value("GEOGRAPHIC", label))
         for label in ("Lat", "Long", "Depth")
     )
+    named, of = blocks.of("PUBLIC_ID")
     table = {
-        "event_id": time_ids(times, 3),
+        "event_id": phases.name_events(time_ids(times, 3), pd.Series(named.text(2).array, of)),
         "time": to_utc(lines, times, options.time_zone or "UTC"),
         **lines.position(latitude, longitude),
         "depth_km": depth_km,
@@ -95,13 +100,9 @@ def _events(blocks: _Blocks, options: ReadOptions) -> tuple[pd.DataFrame, tuple]
 
 
 def _magnitudes(blocks: _Blocks) -> dict[str, Any]:
-    """From amplitudes, or else from durations; -9.9 stands for none."""
-    found = [blocks.value("QUALITY", label) for label in ("Mamp", "Mdur")]
-    is_given = [values > -9 for values in found]
-    return {
-        "magnitude": np.select(is_given, found, np.nan),
-        "magnitude_type": pd.Series(np.select(is_given, ["ML", "Md"], ""), dtype="str"),
-    }
+    lines, event = blocks.of("QUALITY")
+    found = pd.DataFrame(phases.read_magnitudes(lines)).groupby(event).last()
+    return dict(found.reindex(range(blocks.n_events)).fillna({"magnitude_type": ""}))
 
 
 def _details(blocks: _Blocks, depth_km: Floats) -> dict[str, Any]:
