@@ -3,6 +3,16 @@ BIN := .venv/bin
 LOWEST := .venv-lowest
 PYTEST_OPTIONS := -n auto --maxprocesses 4 --dist loadgroup
 
+# Reference data beside the clone are only read, so downloads go to the user's own archive.
+ifeq ($(filter --fetch,$(ARGS)),)
+ifneq ($(wildcard ../shared/archive),)
+site: export REPROCESS_ARCHIVE ?= $(abspath ../shared/archive)
+endif
+ifneq ($(wildcard ../shared/relief),)
+site: export REPROCESS_RELIEF ?= $(abspath ../shared/relief)
+endif
+endif
+
 .PHONY: site test test-lowest lint
 
 site: .venv/.installed

@@ -47,6 +47,7 @@ nav:
       - citing.md
   - Methods:
       - locating.md
+      - source-positions.md
       - historical-methods.md
       - magnitudes.md
       - mechanisms.md

@@ -12,6 +12,7 @@ from reprocess.core.settings import Settings
 from reprocess.formats import read_model
 from reprocess.locate import relocating
 from reprocess.mechanism import add_mechanisms
+from reprocess.source_positions import assess_source_positions
 
 DataOrigin = Literal["observed", "simulated"]
 
@@ -81,7 +82,7 @@ def relocate(
         readings, stations, events, earth, chosen, given, data_origin, catalog_only, depth_profiles
     )
     solution = relocating.relocate_repaired(task) if chosen.repair else relocating.relocate(task)
-    return describe_sources(solution, earth)
+    return describe_sources(assess_source_positions(solution, earth), earth)
 
 
 def describe_sources(solution: Solution, model: Model) -> Solution:

@@ -14,7 +14,6 @@ from reprocess.runtime.atomic import remove_leftovers, replacing
 from reprocess.runtime.checksums import sha256
 from reprocess.runtime.progress import track
 
-TIMEOUT_S = 120.0
 _LISTED = 8
 
 
@@ -26,7 +25,7 @@ def fetch(
     sources: Iterable[Source],
     folder: str | Path,
     refresh: bool = False,
-    timeout_s: float = TIMEOUT_S,
+    timeout_s: float | None = None,
 ) -> dict[str, bool]:
     """Download what the archive lacks.
 
@@ -40,9 +39,9 @@ def fetch(
     folder : str or Path
         The archive.
     refresh : bool
-        Also download again what is there.
-    timeout_s : float
-        How long a server may be silent, in seconds.
+        Also download again what is there, and ask again for the tiles that a server lacked.
+    timeout_s : float, optional
+        How long a server may be silent, in seconds. By default 120, and 600 for the ISC.
 
     Returns
     -------
@@ -52,13 +51,15 @@ def fetch(
     Raises
     ------
     FetchError
-        If a file could not be had. For a tile or an optional file of JMA's, it only warns.
+        If a file could not be had. For a tile or an optional file, it only warns.
     """
     from filelock import FileLock
 
     folder, by_name = Path(folder), dict[str, Download]()
     for item in sorted(chain(*map(downloads, sources)), key=lambda item: item.optional):
         by_name.setdefault(item.name, item)
+    absent = {} if refresh else record.absent_tiles(folder)
+    by_name = {name: item for name, item in by_name.items() if absent.get(name) != item.url}
     needed, failures = _lacking(list(by_name.values()), folder, refresh), {}
     if folder.is_dir() and not os.access(folder, os.W_OK) and all(item.optional for item in needed):
         failures = dict.fromkeys(needed, "the archive is read-only")
@@ -85,7 +86,9 @@ def _lacking(wanted: list[Download], folder: Path, refresh: bool) -> list[Downlo
     return [item for item in wanted if refresh or not is_sound(item.name)]
 
 
-def _download_all(needed: list[Download], folder: Path, timeout_s: float) -> dict[Download, str]:
+def _download_all(
+    needed: list[Download], folder: Path, timeout_s: float | None
+) -> dict[Download, str]:
     """For each file that was not had, why; "" where that is as it should be."""
     from reprocess.archive import transfer
 
@@ -98,7 +101,7 @@ def _download_all(needed: list[Download], folder: Path, timeout_s: float) -> dic
         (folder / item.name).parent.mkdir(parents=True, exist_ok=True)
         try:
             with replacing(folder / item.name, durable=True) as partial:
-                transfer.get(item, partial, timeout_s)
+                transfer.get(item, partial, timeout_s or item.timeout_s)
                 # The record goes first: if the file then fails to follow, its checksum shows it.
                 record.add(folder, item.name, item.url, partial)
         except transfer.Failed as failure:
@@ -109,7 +112,9 @@ def _download_all(needed: list[Download], folder: Path, timeout_s: float) -> dic
                 silent_hosts.add(host)
     # A set has no tiles of the open sea. But if it has none at all, its address is wrong.
     sets = {item: folder / item.name.partition("/")[0] for item in absent}
-    return failures | {item: "" for item, tiles in sets.items() if any(tiles.glob("*/*/*"))}
+    if absent := [item for item, tiles in sets.items() if any(tiles.glob("*/*/*"))]:
+        record.add_absent(folder, {item.name: item.url for item in absent})
+    return failures | dict.fromkeys(absent, "")
 
 
 def _report(failures: dict[Download, str], needed: list[Download], folder: Path) -> None:

@@ -26,6 +26,8 @@ _JMA_FILES = {
     r"code_p\.dat": "data/shindo/code_p.zip",
     r"[tv]jma2001": "catalog/appendix/trtime/{}.zip",
 }
+TIMEOUT_S = 120.0
+ISC_TIMEOUT_S = 600.0  # it sends nothing until it has searched a year of arrivals
 MAX_TILES = 400
 TILE_SUFFIXES = (".png", ".webp")
 _MERCATOR_LIMIT_DEG = 85.05
@@ -87,7 +89,7 @@ class Source(Checked):
     jma: tuple[str, ...] = ()
     isc: IscSelection | None = None
     tiles: TileSelection | None = None
-    optional: bool = False  # then a file of JMA's that cannot be had is only a warning
+    optional: bool = False  # then a file that cannot be had is only a warning
 
     @field_validator("jma")
     @classmethod
@@ -104,6 +106,7 @@ class Download:
     name: str
     url: str
     optional: bool = False
+    timeout_s: float = TIMEOUT_S
 
 
 def downloads(source: Source) -> list[Download]:
@@ -111,7 +114,7 @@ def downloads(source: Source) -> list[Download]:
     years = range(source.isc.start.year, source.isc.end.year + 1) if source.isc else ()
     return [
         *(_jma_download(name, source.optional) for name in source.jma),
-        *(_isc_download(source.isc, year) for year in years if source.isc),
+        *(_isc_download(source.isc, year, source.optional) for year in years if source.isc),
         *(_tile_downloads(source.tiles) if source.tiles else ()),
     ]
 
@@ -147,7 +150,7 @@ def _tile_downloads(tiles: TileSelection) -> list[Download]:
     ]
 
 
-def _isc_download(box: IscSelection, year: int) -> Download:
+def _isc_download(box: IscSelection, year: int, optional: bool) -> Download:
     start, end = max(box.start, date(year, 1, 1)), min(box.end, date(year, 12, 31))
     query = {
         "request": "STNARRIVALS",
@@ -164,4 +167,5 @@ def _isc_download(box: IscSelection, year: int) -> Download:
         query |= {f"{side}_{part}": value for part, value in parts.items()}
     corners = "_".join(f"{edge:g}" for edge in (box.south, box.north, box.west, box.east))
     name = f"isc_{corners}_{start:%Y%m%d}_{end:%Y%m%d}.csv"
-    return Download(name, f"{_base('REPROCESS_ISC_URL')}web-db-run?{urlencode(query)}")
+    url = f"{_base('REPROCESS_ISC_URL')}web-db-run?{urlencode(query)}"
+    return Download(name, url, optional, ISC_TIMEOUT_S)

@@ -9,7 +9,7 @@ import requests
 
 from reprocess import __version__
 from reprocess.archive import replies
-from reprocess.archive.sources import Download
+from reprocess.archive.sources import TIMEOUT_S, Download
 from reprocess.core.limits import MAX_HELD_BYTES, MB
 from reprocess.runtime.atomic import scratch
 from reprocess.runtime.progress import report, track
@@ -50,8 +50,12 @@ def get(download: Download, target: Path, timeout_s: float) -> None:
                 raise failure from None
             asked = reply.headers.get("Retry-After", "")
             asked_wait_s = min(int(asked), _LONGEST_WAIT_S) if asked.isdecimal() else 0
+        except requests.ConnectTimeout:
+            failure = Failed("the connection failed or stalled", answered=False)
         except requests.Timeout:
             failure = Failed(f"no answer within {timeout_s:g} s", answered=False)
+            if timeout_s > TIMEOUT_S:  # such a wait is not worth repeating
+                raise failure from None
         except requests.ConnectionError:
             failure = Failed("the connection failed or stalled", answered=False)
         except requests.RequestException as error:
@@ -76,7 +80,8 @@ def _wait(seconds: int, task: str) -> None:
 def _attempt(download: Download, target: Path, timeout_s: float) -> None:
     meter = _Meter(f"Downloading {download.name}", time.monotonic() + _TIME_OUTS_IN_ALL * timeout_s)
     headers = {"User-Agent": f"reprocess/{__version__}"}
-    downloader = pooch.HTTPDownloader(meter, chunk_size=4096, timeout=timeout_s, headers=headers)
+    limits_s = min(timeout_s, TIMEOUT_S), timeout_s  # to connect, and to answer
+    downloader = pooch.HTTPDownloader(meter, chunk_size=4096, timeout=limits_s, headers=headers)
     with scratch(target.parent) as reply:
         try:
             downloader(download.url, str(reply), None)

@@ -19,11 +19,14 @@ def fetch(
         bool, typer.Option("--refresh", help="Download again what is already there.")
     ] = False,
     timeout: Annotated[
-        float,
+        float | None,
         typer.Option(
-            metavar="SECONDS", min=0.01, max=86_400, help="How long a server may be silent."
+            metavar="SECONDS",
+            min=0.01,
+            max=86_400,
+            help="How long a server may be silent; else 120, and 600 for the ISC.",
         ),
-    ] = 120,
+    ] = None,
 ) -> None:
     """Download the JMA files, ISC arrivals and tiles that studies need into the archive."""
     from reprocess import archive as archives

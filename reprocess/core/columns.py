@@ -32,10 +32,10 @@ CATALOG = {
     "source_magnitude_type": "The scale of the source catalog's magnitude",
     "time_method": "solved; minute (the ledger's); source; or first reading (its minute)",
     "depth_reason": "Why the depth has its label",
-    "error_method": "linear, profile, propagated, posterior, given, or source (the source's own)",
+    "error_method": "linear, profile, propagated, posterior, given, or source (widened)",
     "depth_min_km": "Shallow end of the depth interval",
     "depth_max_km": "Deep end of the depth interval",
-    "quality": "Our grade of our own solution, from A (best) to D",
+    "quality": "Our grade of the published position, from A (best) to D",
     "quality_reason": "What keeps the grade from being better",
 }
 # What a source says of its own solution, whoever's position is shown.
@@ -105,7 +105,7 @@ READINGS = {
     "used": "true or false",
     "reason": "Why the reading was not used",
     "weight": "The factor on its residual in the final fit; the event's largest is 1",
-    "residual_s": "Observed - computed - correction",
+    "residual_s": "Observed - computed - correction, against the position in the catalog",
     "correction_s": "Station correction; a late station's is positive",
     "distance_km": "Epicentral distance",
     "azimuth_deg": "From the epicenter to the station, clockwise from north",
@@ -138,6 +138,10 @@ READINGS_OPTIONAL = {
     "edited": "The curator's edits to it; see edits.csv",
     "keep": "true where the curator kept it at full weight",
     "association": "doubtful, where it was grouped by time and might belong elsewhere",
+    "relocated_used": "Whether our solution used it, where the source's position is published",
+    "relocated_reason": "Why our solution did not use it, where the source's position is published",
+    "relocated_weight": "Its weight in our solution, where the source's position is published",
+    "relocated_residual_s": "Its residual in our solution, where the source's is published",
     "source_event_id": "Its event's id in the ledger that it was matched from",
 }
 STATION_CORRECTIONS = {

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -54,8 +54,19 @@ def read(paths: Paths, options: ReadOptions = _DEFAULTS) -> Dataset:
 
 def read_placed(paths: Paths, options: ReadOptions = _DEFAULTS) -> Dataset:
     """As `read`, with the columns of `places` in each table."""
-    found = read_each(paths, options)
-    return _merged([replace(item, dataset=with_places(item.dataset, item.name)) for item in found])
+    return read_thinned(paths, options, lambda dataset: dataset, placed=True)
+
+
+def read_thinned(
+    paths: Paths, options: ReadOptions, thin: Callable[[Dataset], Dataset], placed: bool = False
+) -> Dataset:
+    """As `read` or `read_placed`, but only what `thin` leaves of each file is held in memory."""
+
+    def kept(item: Contents) -> Contents:
+        dataset = with_places(item.dataset, item.name) if placed else item.dataset
+        return replace(item, dataset=thin(dataset))
+
+    return _merged(list(map(kept, read_each(paths, options))))
 
 
 def _merged(found: list[Contents]) -> Dataset:

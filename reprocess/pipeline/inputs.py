@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,13 +15,14 @@ from reprocess.core.japan import MODEL_FREE_METHODS, default_model_notes
 from reprocess.core.models import JMA2001, Model
 from reprocess.core.results import EDITS
 from reprocess.core.tables import Dataset, among, empty
-from reprocess.formats.reading import read_placed
+from reprocess.formats.reading import read_thinned
 from reprocess.pipeline import files
 from reprocess.pipeline.curation import with_ids
 from reprocess.pipeline.edits import Edit, apply_edits, read_edits
 from reprocess.pipeline.matching import add_matched, match_events
 from reprocess.pipeline.scans import scans_in_cells, scans_in_text
 from reprocess.pipeline.selection import select
+from reprocess.pipeline.thinning import thinned
 from reprocess.resources import archive_folder
 from reprocess.simulate import simulate
 from reprocess.study import Input, Study
@@ -104,7 +106,7 @@ def unedited_inputs(study: Study, archive: Path, edits: Sequence[Edit]) -> Input
     """All events, with the ids and readings that edits refer to."""
     if missing := files.missing_files(study, archive):
         return Inputs(missing=missing)
-    parts = list(zip(study.inputs, _read_all(study, archive), strict=True))
+    parts = list(zip(study.inputs, _read_all(study, archive, edits), strict=True))
     dataset = _combine(study, parts, edits)
     own = [code for item, part in parts if item.path for code in part.stations.station]
     inputs = Inputs(dataset, own_stations=frozenset(own))
@@ -157,18 +159,22 @@ def _are_events(ids: pd.Series, dataset: Dataset) -> np.ndarray:
     return among(ids, dataset.events.event_id) | among(ids, dataset.readings.event_id)
 
 
-def _read(study: Study, item: Input, archive: Path) -> Dataset:
-    paths = files.paths_of(item, archive)
-    read = read_placed if item.path and item is not study.reference else formats.read
-    return read(paths, study.read_options(item)) if paths else Dataset()
+def _read(study: Study, item: Input, archive: Path, edits: Sequence[Edit] = ()) -> Dataset:
+    if not (paths := files.paths_of(item, archive)):
+        return Dataset()
+    thin = partial(
+        thinned, selection=study.selection, edits=edits, whole=bool(item.archive and item.matched)
+    )
+    is_own = bool(item.path) and item is not study.reference
+    return read_thinned(paths, study.read_options(item), thin, placed=is_own)
 
 
-def _read_all(study: Study, archive: Path) -> list[Dataset]:
+def _read_all(study: Study, archive: Path, edits: Sequence[Edit]) -> list[Dataset]:
     """Each input's dataset, or one error with the faults of them all."""
     datasets, problems = [], []
     for item in study.inputs:
         try:
-            datasets.append(_read(study, item, archive))
+            datasets.append(_read(study, item, archive, edits))
         except InputError as error:
             problems += error.problems
     if problems:

@@ -88,7 +88,8 @@ def _with_solutions(result: StudyResult, inputs: Inputs) -> StudyResult:
     ]
     result = replace(result, solutions=solutions, notes=(*result.notes, *notes))
     if study.publish == "better" and result.relocated:
-        shown = describe_sources(better_of_each(result.relocated), result.models[study.preferred])
+        model = result.models[study.preferred]
+        shown = describe_sources(better_of_each(result.relocated, model), model)
         return replace(result, under_rule=shown)
     return result
 

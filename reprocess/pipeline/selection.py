@@ -20,7 +20,7 @@ def select(dataset: Dataset, selection: Selection) -> Dataset:
     """
     events, readings = dataset.events, dataset.readings
     dropped = pd.concat(
-        [events.event_id[_outside(events, selection)], _undated_outside(dataset, selection)]
+        [events.event_id[is_outside(events, selection)], _undated_outside(dataset, selection)]
     )
     events = events.drop(columns=list(PLACEHOLDERS.values()), errors="ignore")
     return replace(
@@ -46,7 +46,8 @@ def _undated_outside(dataset: Dataset, selection: Selection) -> pd.Series:
     return pd.Series(first.index[~selection.holds(first)], dtype="str")
 
 
-def _outside(events: pd.DataFrame, selection: Selection) -> pd.Series:
+def is_outside(events: pd.DataFrame, selection: Selection) -> pd.Series:
+    """Whether the time, place or magnitude that each event is given rules it out."""
     outside = pd.Series(False, events.index)
     if "time" in events:
         outside |= events.time.notna() & ~selection.holds(events.time)

@@ -14,10 +14,8 @@ from reprocess.study import StudyResult
 def model_name(result: StudyResult, solution: str) -> str:
     """The name or file of the model that a solution was given. Empty if it used none."""
     solved = result.solutions[solution]
-    if (
-        solved.settings.method in MODEL_FREE_METHODS
-        or (solved.catalog["status"] != "located").all()
-    ):
+    is_used = (solved.catalog["status"] == "located").any() or solved.readings["residual_s"].count()
+    if solved.settings.method in MODEL_FREE_METHODS or not is_used:
         return ""
     return as_shown(result.model_names.get(solution, ""))
 

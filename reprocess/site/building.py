@@ -10,6 +10,7 @@ from pathlib import Path
 import jinja2
 
 from reprocess import parallel
+from reprocess.archive import FetchError
 from reprocess.archive import fetch as fetch_files
 from reprocess.core.errors import InputError
 from reprocess.release.writing import clear_abandoned
@@ -125,6 +126,8 @@ def build(
     InputError
         If a study, a setting or a template is at fault, or if a version differs from the one of
         that number in the site. The last site is then left as it was.
+    FetchError
+        An `OSError`, once the site is built, if `fetch` could not get a file that a study needs.
 
     Warns
     -----
@@ -137,8 +140,7 @@ def build(
     look, archive = _look(settings, templates), archive_folder(archive)
     loaded = given or _load(listed_studies(path) if path else ())
     loaded = loaded or _load(bundled("data") / name for name in bundled_studies())
-    if fetch:
-        fetch_files([source for study in loaded for source in study.sources], archive)
+    unfetched = _fetch(loaded, archive) if fetch else None
     drop = [drop_releases] if isinstance(drop_releases, str) else drop_releases
     with (
         staging(Path(out)) as site,
@@ -150,6 +152,11 @@ def build(
         assemble(site, loaded, holdings, archive, look, workers)
         for message in misfits(site.sizes(), look, settings.host):
             warn(message)
+    if unfetched:
+        built_as = f"The site was built without them: {site.out / 'index.html'}"
+        lacking = [one.name for one in loaded if site.parts[one.name].summary["fetch_command"]]
+        left_out = f"\nThese studies lack their files: {', '.join(lacking)}" * bool(lacking)
+        raise FetchError(f"{unfetched}\n{built_as}{left_out}") from None
     counts = ("n_events", "n_located", "n_pages", "fetch_command")
     built = (
         BuiltStudy(study.name, study.name not in site.kept, *(summary[name] for name in counts))
@@ -158,6 +165,15 @@ def build(
     )
     dropped = tuple(map(label, holdings.dropped))
     return BuiltSite(site.out, site.size_bytes, tuple(built), path, dropped)
+
+
+def _fetch(studies: list[Study], archive: Path) -> FetchError | None:
+    """A file that cannot be had costs only its own study, so the failure waits for the site."""
+    try:
+        fetch_files([source for study in studies for source in study.sources], archive)
+    except FetchError as error:
+        return error
+    return None
 
 
 def _load(studies: Iterable[str | Path | Study]) -> list[Study]:

@@ -52,8 +52,23 @@ jobs:
             git archive FETCH_HEAD | tar -x -C "$RUNNER_TEMP/site"
           fi
 
+      # Each run starts from the last archive and saves its own, so a file is downloaded once.
+      - uses: actions/cache/restore@v4
+        with:
+          path: ${{ runner.temp }}/archive
+          key: archive-${{ github.run_id }}-${{ github.run_attempt }}
+          restore-keys: archive-
+
       - name: Build
-        run: reprocess build --config site.toml --fetch --out "$RUNNER_TEMP/site"
+        run: >-
+          reprocess build --config site.toml --fetch --archive "$RUNNER_TEMP/archive"
+          --out "$RUNNER_TEMP/site"
+
+      - uses: actions/cache/save@v4
+        if: always()  # what was downloaded is kept even if one file failed
+        with:
+          path: ${{ runner.temp }}/archive
+          key: archive-${{ github.run_id }}-${{ github.run_attempt }}
 
       - name: Keep this site on the branch gh-pages for the next build
         run: |

@@ -18,7 +18,7 @@ import pytest
 
 from reprocess import archive, formats
 from reprocess.archive import transfer
-from reprocess.core.errors import InputError
+from reprocess.core.errors import InputError, InputWarning
 from reprocess.runtime import progress
 
 
@@ -108,6 +108,20 @@ def test_isc_arrivals_come_with_their_stations_and_a_year_may_be_empty(server, t
     last = dict(parse_qsl(urlsplit(server.asked[-1]).query))
     expected = {"bot_lat": "36.0", "right_lon": "139.0", "start_month": "1", "end_day": "10"}
     assert last.items() >= expected.items()
+
+
+def test_the_isc_has_ten_minutes_and_may_fail_if_it_is_optional(server, tmp_path, monkeypatch):
+    allowed_s = []
+
+    def refuse(download, target, timeout_s):
+        allowed_s.append(timeout_s)
+        raise transfer.Failed("refused")
+
+    monkeypatch.setattr(transfer, "get", refuse)
+    sources = [source.model_copy(update={"optional": True}) for source in JMA + ISC]
+    with pytest.warns(InputWarning, match="3 optional files"):
+        assert archive.fetch(sources, tmp_path) == {}
+    assert allowed_s == [120, 600, 600]
 
 
 def test_a_busy_isc_is_given_minutes(server, tmp_path, monkeypatch):
@@ -214,7 +228,6 @@ def test_the_command_keeps_what_it_could_get_and_exits_with_1(server, tmp_path, 
 
 
 def test_a_build_fetches_what_its_study_lacks(server, run, tmp_path):
-    server.replies = [ARRIVALS]
     study = tmp_path / "made-up"
     study.mkdir()
     box = ", ".join(f"{edge} = {degrees}" for edge, degrees in BOX.items())
@@ -223,6 +236,9 @@ def test_a_build_fetches_what_its_study_lacks(server, run, tmp_path):
         f"[[inputs]]\narchive.isc = {{ {box}, start = 1965-08-01, end = 1965-08-31 }}"
     )
     places = ["--archive", tmp_path / "archive", "--out", tmp_path / "site"]
-    assert "made-up: 1 events" in run("build", study, "--fetch", *places).out
-    assert len(server.asked) == 1
+    server.replies = [ARRIVALS, 403]
+    outcome = run("build", study, "izu-1980", "--fetch", *places)
+    assert outcome.code == 1
+    assert "i1980.zip: the server answered 403" in outcome.err
+    assert "These studies lack their files: izu-1980" in outcome.err
     assert "36.2000°N" in (tmp_path / "site/events/made-up/1.html").read_text("utf-8")

@@ -34,6 +34,10 @@ def test_tiles_are_fetched_and_the_sea_is_no_fault(folder, with_tiles, run, tmp_
     files = relief_tiles(study, archive).files
     assert {key: path.read_bytes() for key, path in files.items()} == {(9, 453, 202): TILE}
     assert fingerprint(study, archive) != unfetched
+    run("fetch", folder, "--archive", archive)
+    assert len(with_tiles.asked) == 3  # not even for the tile that was not there
+    run("fetch", folder, "--archive", archive, "--refresh")
+    assert len(with_tiles.asked) == 5
 
 
 @pytest.mark.parametrize("reply", [404, BUSY])

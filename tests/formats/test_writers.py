@@ -190,7 +190,10 @@ def test_a_sources_errors_survive_an_export(written, name):
     solution = relocate(Dataset().readings, Dataset().stations, events=source)
     again = parse(name, written(solution, name), time_zone="UTC").events
     errors = [f"source_{part}" for part in ("ellipse_major_km", "ellipse_minor_km", "depth_max_km")]
-    assert list(again.loc[0, errors]) == pytest.approx(list(source.loc[0, errors]), abs=0.01)
+    # JMA's record has the source's own errors, as it has its flags. The others have the published.
+    published = solution.catalog.loc[0, [column.removeprefix("source_") for column in errors]]
+    expected = source.loc[0, errors] if name == "jma" else published
+    assert list(again.loc[0, errors]) == pytest.approx(list(expected), abs=0.01)
     if name != "hypomh":
         said = ["source_depth_method", "source_n_stations"]
         assert list(again.loc[0, said]) == ["poorly determined", 12]

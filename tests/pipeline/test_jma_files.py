@@ -10,8 +10,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from reprocess import formats
 from reprocess.core.reasons import Withheld
-from reprocess.pipeline import load_inputs, run_study
+from reprocess.formats.writing.csv_output import csv_bytes
+from reprocess.pipeline import load_inputs, run_study, thinning
 from reprocess.pipeline.choice import better_of_each
 from reprocess.study import load_study
 from reprocess.study.model import Selection
@@ -107,6 +109,7 @@ def test_each_published_position_is_ours_or_jmas_with_a_reason(result):
         ({"quality": "C", "source_confidence": np.nan}, Withheld.POOR_GRADE),
         ({"formal_major_km": 1.1}, Withheld.LARGER_ERROR),
         ({"formal_depth_km": 2.1}, Withheld.LARGER_DEPTH_ERROR),
+        ({"formal_major_km": 1.1, "source_depth_method": "poorly determined"}, ""),
         ({"quality": "D", "source_latitude": np.nan}, ""),
     ],
 )
@@ -115,9 +118,29 @@ def test_the_rule(result, changes, reason):
     row = solution.catalog.n_used.idxmax()
     equal = {"formal_major_km": 1.0, "source_ellipse_major_km": 1.0, "source_n_stations": 3.0}
     equal |= {"formal_depth_km": 2.0, "source_depth_error_km": 2.0, "quality": "B"}
+    equal |= {"source_quality": "", "source_depth_method": "free"}
     readings = solution.readings.assign(phase=changes.get("phase", solution.readings.phase))
     changed = replace(
         solution, catalog=solution.catalog.assign(**equal | changes), readings=readings
     )
     shown = better_of_each(changed).catalog.loc[row]
     assert (shown.status, shown.reason) == ("source" if reason else "located", reason)
+
+
+def test_far_readings_are_dropped_as_files_are_read_and_nothing_else_changes(
+    study, archive_with, result, tmp_path, monkeypatch
+):
+    archive = archive_with("h2015.zip", "d201501.zip", "stations.zip")
+    events = result.preferred.catalog.sort_values("source_longitude")
+    west, east = events.iloc[0], events.iloc[-1]
+    near = Selection(latitude=west.source_latitude, longitude=west.source_longitude, radius_km=80)
+    moved = f"action,event_id,value,reason,by\nmove_to_event,{east.event_id},{west.event_id},a,b\n"
+    (tmp_path / "edits.csv").write_text(moved)
+    small = study.model_copy(update={"selection": near, "edits": tmp_path / "edits.csv"})
+    whole = load_inputs(small, archive).dataset
+    monkeypatch.setattr(thinning, "LEAST_ROWS", 0)
+    thin = load_inputs(small, archive).dataset
+    for name in ("events", "readings", "stations"):
+        assert csv_bytes(getattr(thin, name)) == csv_bytes(getattr(whole, name))
+    deck = formats.read(archive / "d201501.zip")
+    assert len(thinning.thinned(deck, near).readings) < len(deck.readings) / 2

@@ -8,7 +8,7 @@ import pytest
 
 from reprocess.core.reasons import Caution
 from reprocess.formats.writing.csv_output import csv_bytes
-from reprocess.locate.tabulating.source import show_source
+from reprocess.source_positions import show_source
 from reprocess.pipeline import run_study
 from reprocess.pipeline.provenance import input_files, software
 from reprocess.release import as_released, create_release, current_release, list_releases
@@ -40,7 +40,7 @@ def result_of(computed, folder):
         study, catalog = load_study(folder), computed.preferred.catalog
         catalog = catalog.assign(depth_km=catalog.depth_km + deeper_km)
         ours = replace(computed.preferred, catalog=catalog, notes=notes)
-        shown = show_source(ours, catalog.index == 1, "a reason")
+        shown = show_source(ours, catalog.index == 1, "a reason", computed.models["plain"])
         files = input_files(study, folder)
         return replace(
             computed, study=study, files=files, solutions={"plain": ours}, under_rule=shown

@@ -33,7 +33,7 @@ attach,e03,,,page 1.png,The ledger's page,Curator
 """
 THEIRS = {"latitude": 35.21, "longitude": 139.02, "depth_km": 7.0, "confidence": 0.9}
 THEIRS |= {"ellipse_major_km": 0.012, "ellipse_minor_km": 0.01, "ellipse_azimuth_deg": 90}
-THEIRS |= {"depth_min_km": 6.5, "depth_max_km": 7.7, "depth_method": "poorly determined"}
+THEIRS |= {"depth_min_km": 6.5, "depth_max_km": 7.7, "depth_method": "stepped"}
 
 
 @pytest.fixture(scope="module")
@@ -102,8 +102,8 @@ def test_the_sources_position_stands_with_its_errors_and_ours_beside_it(study, o
     page = parse(out / "events/own/e04.html")
     ours = run_study(load_study(study)).relocated.catalog.set_index("event_id").loc["e04"]
     tiles = words(page, "//dl[contains(@class, 'headline')]/div")
-    assert tiles[1] == "Epicenter 35.2100°N 139.0200°E ± 0.012 × 0.010 km (90%) · The Agency"
-    assert tiles[2] == "Depth 7.0 km 6.5 to 7.7 km (90%) · poorly determined · The Agency"
+    assert tiles[1] == "Epicenter 35.2100°N 139.0200°E ± 1.1 × 1.1 km (90%) · The Agency"
+    assert tiles[2] == "Depth 7.0 km 5.0 to 9.3 km (90%) · best of fixed steps · The Agency"
     [note] = words(page, "//*[@id='withheld']")
     assert "because our epicenter is less well determined than the source's" in note
     assert f"{ours.latitude:.4f}°N {ours.longitude:.4f}°E" in note

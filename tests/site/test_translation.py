@@ -9,8 +9,7 @@ from jinja2 import nodes
 from markupsafe import Markup
 
 from reprocess import export, site
-from reprocess.core import columns, event_types, reasons, source_words
-from reprocess.locate.errors import grades
+from reprocess.core import columns, event_types, grades, reasons, source_words
 from reprocess.magnitude import reasons as magnitude_reasons
 from reprocess.mechanism.events import NoMechanism
 from reprocess.resources import bundled
@@ -33,7 +32,13 @@ def written_phrases():
 
 def computed_phrases():
     enums = (reasons.Unused, reasons.Unlocated, reasons.DepthReason, reasons.Withheld)
-    enums += (*source_words.PHRASES, grades.Shortfall, reasons.Caution, NoMechanism)
+    enums += (
+        *source_words.PHRASES,
+        grades.Shortfall,
+        grades.SourceShortfall,
+        reasons.Caution,
+        NoMechanism,
+    )
     for enum in (*enums, magnitude_reasons.LeftOut, magnitude_reasons.Basis):
         yield from (member.value for member in enum)
     yield from (kind.description for kind in export.FORMATS.values())

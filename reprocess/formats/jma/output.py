@@ -36,7 +36,8 @@ def render(solution: Solution, caption: Caption) -> Iterator[str]:
     events = placed_events(solution)
     when = clock_parts(events["time"], ZONE, "10ms")
     latitude, longitude = numbers(events, "latitude"), numbers(events, "longitude")
-    errors, is_source = standard_errors(events), texts(events, "status") == "source"
+    is_source = texts(events, "status") == "source"
+    errors = standard_errors(_with_own_errors(events, is_source))
     north_min, east_min = (60 * errors[axis] / KM_PER_DEGREE for axis in ("north_km", "east_km"))
     lines = joined(
         "I",
@@ -125,6 +126,19 @@ def _kind(words: str) -> str:
     own = {kind: code for code, kind in flags.EVENT_TYPES.items()}
     usual = {"": " ", "not reported": " ", "earthquake": "1"}
     return own.get(words) or usual.get(standard_type(words), "3" if is_blast(words) else "4")
+
+
+def _with_own_errors(events: pd.DataFrame, is_source: pd.Series) -> pd.DataFrame:
+    """A record with the source's flags has the source's own errors, which a reader may widen."""
+    names = ("ellipse_major_km", "ellipse_minor_km", "depth_error_km", "time_error_s")
+    is_widened = is_source & (texts(events, "error_method") == "source")
+    return events.assign(
+        **{
+            name: np.where(is_widened, numbers(events, f"source_{name}"), numbers(events, name))
+            for name in names
+            if is_widened.any()
+        }
+    )
 
 
 def _whose(events: pd.DataFrame) -> pd.Series:

@@ -10,7 +10,7 @@ import orjson
 from markupsafe import Markup
 
 from reprocess.core.errors import InputError
-from reprocess.locate.errors.grades import GRADES
+from reprocess.core.grades import GRADES
 from reprocess.resources import bundled
 from reprocess.site.writing import wording
 

@@ -20,6 +20,7 @@ from reprocess.formats.writing.text import decimal_cells, joined_cells, time_cel
 from reprocess.formats.writing.xml import element, only, rendered, together
 
 _NOT_OURS = "Not relocated: this is the source catalog's position"
+_WIDENED = "The source's errors are widened for few degrees of freedom and for the velocity model"
 _ONLY_MINUTE = "The time is the ledger's minute: S-P times give no origin time"
 _DEPTH_TYPES = {
     **dict.fromkeys(["free", "stepped", "geometric"], "from location"),
@@ -30,18 +31,17 @@ _DEPTH_TYPES = {
 }
 
 
-def elements(events: pd.DataFrame, uri: pa.Array, fit: pa.Array) -> pa.Array:
-    """`fit` is what only a solution of ours has."""
+def elements(events: pd.DataFrame, uri: pa.Array, fit: pa.Array, arrivals: pa.Array) -> pa.Array:
+    """`fit` is what only a solution of ours has. `arrivals` are against the published position."""
     is_ours = texts(events, "status") != "source"
     method = joined_cells(f"{AUTHORITY}/method/", rendered(texts(events, "method"), id_part))
     grade = comments("Quality ", texts(events, "quality"), texts(events, "quality_reason"))
-    ours = together(creation_info(is_ours), element("methodID", method), grade, fit)
+    ours = together(creation_info(is_ours), element("methodID", method), grade, fit, "\n", arrivals)
     theirs = _of_source(events)
-    found = [
-        _origin(
-            events, together(uri, "/origin"), together(only(is_ours, ours), only(~is_ours, theirs))
-        )
-    ]
+    widened = only(texts(events, "error_method") == "source", comment(_WIDENED))
+    passed_on = together(theirs, widened, grade, arrivals)
+    rest = together(only(is_ours, ours), only(~is_ours, passed_on))
+    found = [_origin(events, together(uri, "/origin"), rest)]
     if "source_depth_method" in events:
         source = events.filter(regex="^source_").rename(
             columns=lambda name: name.removeprefix("source_")

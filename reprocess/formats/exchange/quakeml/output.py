@@ -109,7 +109,7 @@ def _events(
         only(texts(events, "data_origin") == "simulated", comment(_SIMULATED)),
         gathered_cells(_not_picks(others), others["event"], len(events)),
         "\n",
-        origins.elements(events, uri, together(origins.quality(events, readings), "\n", arrivals)),
+        origins.elements(events, uri, origins.quality(events, readings), arrivals),
         magnitudes,
         mechanisms.elements(events, readings, sources, uri),
         gathered_cells(_picks(picks, pick_uri), event, len(events)),

@@ -1,0 +1,115 @@
+"""Readings measured against a position that the source catalog gives."""
+
+import numpy as np
+import pandas as pd
+
+from reprocess.core.arrays import Floats, Mask
+from reprocess.core.geodesy import distance_azimuth
+from reprocess.core.models import Model
+from reprocess.core.reasons import Unused
+from reprocess.core.results import Solution
+from reprocess.core.tables import TEXT, TIME, among, numbers, places, texts
+from reprocess.traveltime import travel_times
+
+# What only a fit of ours can say of a reading.
+_OF_OUR_FIT = (
+    *("", Unused.EVENT_NOT_LOCATED, Unused.LARGE_RESIDUAL),
+    *(Unused.CIRCLE_APART, Unused.NOT_FOR_METHOD),
+)
+# If an origin time is a whole minute and the readings are later than this, its seconds are unknown.
+_LATE_S = 3.0
+
+
+def against_source(solution: Solution, events: pd.DataFrame, model: Model) -> pd.DataFrame:
+    """The readings, with those of `events` unused and measured from the source's hypocenter.
+
+    Their residuals are taken in `model`, with no station corrections: ours belong to our positions.
+    """
+    readings = solution.readings
+    event = places(readings["event_id"], events["event_id"])
+    if not (is_theirs := event >= 0).any():
+        return readings
+    origins = events.filter(regex="^source_(time|latitude|longitude|depth_km|time_error_s)$")
+    rows, origins = readings[is_theirs], origins.take(event[is_theirs])
+    latitude, longitude, elevation_m = _station_positions(solution.stations, rows)
+    distance_km, azimuth_deg = distance_azimuth(
+        numbers(origins, "source_latitude"),
+        numbers(origins, "source_longitude"),
+        latitude,
+        longitude,
+    )
+    path = distance_km, numbers(origins, "source_depth_km"), elevation_m
+    residual_s = _residuals_s(rows, origins, path, model, solution.settings.earth)
+    values = {
+        "weight": 0.0,
+        "residual_s": residual_s.round(4) + 0.0,
+        "correction_s": np.where(np.isnan(residual_s), np.nan, 0.0),
+        "distance_km": distance_km.round(4),
+        "azimuth_deg": azimuth_deg.round(1),
+    }
+    changes = {name: _put(readings[name], is_theirs, cells) for name, cells in values.items()}
+    for name in readings.columns.intersection(["sigma_s", "rejected_round", "takeoff_deg"]):
+        changes[name] = readings[name].mask(is_theirs)
+    return readings.assign(
+        used=readings["used"] & ~is_theirs, reason=_reasons(readings, is_theirs), **changes
+    )
+
+
+def _put(column: pd.Series, rows: Mask, values: Floats | float) -> Floats:
+    changed = column.to_numpy(float, copy=True)
+    changed[rows] = values
+    return changed
+
+
+def _reasons(readings: pd.DataFrame, is_theirs: Mask) -> pd.Series:
+    reason, shown = readings["reason"].astype("category"), Unused.SOURCE_SHOWN.value
+    if shown not in reason.cat.categories:
+        reason = reason.cat.add_categories([shown])
+    return reason.mask(is_theirs & among(reason, _OF_OUR_FIT), shown).cat.remove_unused_categories()
+
+
+def _residuals_s(
+    rows: pd.DataFrame,
+    origins: pd.DataFrame,
+    path: tuple[Floats, Floats, Floats],
+    model: Model,
+    earth: str,
+) -> Floats:
+    """Observed less computed. `path` is the distance, the depth and the station's elevation."""
+    is_timed = ~among(rows["reason"], [Unused.MINUTE_ONLY]) & np.isfinite(path[0])
+    is_p, is_s, is_interval = (
+        among(rows["phase"], [name]) & is_timed for name in ("P", "S", "S-P")
+    )
+    p_s, s_s = np.full((2, len(rows)), np.nan)
+    if (wanted := is_p | is_interval).any():
+        p_s[wanted] = travel_times(model, "P", *(each[wanted] for each in path), earth=earth)[0]
+    if (wanted := is_s | is_interval).any():
+        s_s[wanted] = travel_times(model, "S", *(each[wanted] for each in path), earth=earth)[0]
+
+    origin = origins["source_time"].astype(TIME).set_axis(rows.index)
+    observed_s = (rows["time"] - origin).dt.total_seconds()
+    residual_s = observed_s - np.where(is_p, p_s, np.where(is_s, s_s, np.nan))
+    lag_s = residual_s.groupby(texts(rows, "event_id")).transform("median")
+    is_minute = (origin == origin.dt.floor("min")) & np.isnan(
+        numbers(origins.select_dtypes("number"), "source_time_error_s")
+    )
+    residual_s = residual_s.mask(is_minute & (lag_s > _LATE_S))
+    return np.where(is_interval, numbers(rows, "interval_s") - (s_s - p_s), residual_s)
+
+
+def _station_positions(stations: pd.DataFrame, readings: pd.DataFrame) -> list[Floats]:
+    """The latitude, longitude and elevation that each reading's station had at its time."""
+    position = ["latitude", "longitude", "elevation_m"]
+    epochs = stations.reindex(columns=["station", "start", "end", *position])
+    epochs = epochs.dropna(subset=position[:2]).assign(
+        station=lambda table: table["station"].astype(TEXT),
+        start=lambda table: pd.to_datetime(table["start"], utc=True),
+        end=lambda table: pd.to_datetime(table["end"], utc=True),
+        elevation_m=lambda table: np.nan_to_num(numbers(table, "elevation_m")),
+    )
+    asked = pd.DataFrame({"station": texts(readings, "station"), "time": readings["time"]})
+    pairs = asked.reset_index(drop=True).reset_index().merge(epochs, on="station")
+    is_open = ~(pairs["start"] > pairs["time"]) & ~(pairs["end"] <= pairs["time"])
+    latest = pairs[is_open].sort_values("start", na_position="first", kind="stable")
+    found = latest.drop_duplicates("index", keep="last").set_index("index")
+    return [numbers(found.reindex(range(len(asked))), name) for name in position]
