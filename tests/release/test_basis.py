@@ -8,10 +8,10 @@ import pytest
 
 from reprocess.core.reasons import Caution
 from reprocess.formats.writing.csv_output import csv_bytes
-from reprocess.source_positions import show_source
 from reprocess.pipeline import run_study
 from reprocess.pipeline.provenance import input_files, software
 from reprocess.release import as_released, create_release, current_release, list_releases
+from reprocess.source_positions import show_source
 from reprocess.study import load_study
 from tests.stored_study import copy_of
 
