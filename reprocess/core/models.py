@@ -90,4 +90,26 @@ _JMA2001_NODES = (
     (900, 11.159, 6.182),
 )
 JMA2001 = VelocityModel.gradients(*zip(*_JMA2001_NODES, strict=True))
-BUILT_IN_MODELS = {"jma2001": JMA2001}
+
+# The top of ak135 (Kennett, Engdahl and Buland, 1995) and of iasp91 (Kennett and Engdahl, 1991):
+# km, Vp, ak135's Vs, iasp91's Vs. Distant phases take the whole earth from ObsPy.
+_GLOBAL_NODES = (
+    (0, 5.8, 3.46, 3.36),
+    (20, 5.8, 3.46, 3.36),
+    (20, 6.5, 3.85, 3.75),
+    (35, 6.5, 3.85, 3.75),
+    (35, 8.04, 4.48, 4.47),
+    (120, 8.05, 4.5, 4.5),
+    (210, 8.3, 4.518, 4.518),
+    (210, 8.3, 4.523, 4.522),
+    (410, 9.03, 4.87, 4.87),
+    (410, 9.36, 5.08, 5.07),
+    (660, 10.2, 5.61, 5.6),
+    (660, 10.79, 5.96, 5.95),
+    (760, 11.0558, 6.2095, 6.2095),
+)
+AK135, IASP91 = (
+    VelocityModel.gradients(*np.array(_GLOBAL_NODES).T[[0, 1, column]]) for column in (2, 3)
+)
+GLOBAL_MODELS = {"ak135": AK135, "iasp91": IASP91}
+BUILT_IN_MODELS = {"jma2001": JMA2001, **GLOBAL_MODELS}
