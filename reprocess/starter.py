@@ -1,4 +1,4 @@
-"""A small study to start from, whose readings are computed from made-up sources."""
+"""A study to start from: of the ISC's bulletin, or of readings computed from made-up sources."""
 
 import re
 from pathlib import Path
@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from reprocess.archive.sources import IscSelection
 from reprocess.core import geodesy
 from reprocess.core.errors import InputError, Problem
 from reprocess.core.models import JMA2001
@@ -28,11 +29,7 @@ _READING_ERROR_S = {"P": 0.03, "S": 0.06}
 
 def write_study(folder: str | Path) -> list[Path]:
     """Write a study and its site.toml into `folder`, overwriting nothing."""
-    folder = Path(folder)
-    if not re.fullmatch(NAME_PATTERN, folder.resolve().name):
-        raise InputError(f"a study is named by its folder, and {NAME_ADVICE}", folder)
-    if folder.exists() and not folder.is_dir():
-        raise InputError("is a file; name a folder", folder)
+    folder = _check_folder(Path(folder))
     stations = sample_stations()
     files = {
         "readings.csv": csv_bytes(sample_readings(stations)),
@@ -40,6 +37,25 @@ def write_study(folder: str | Path) -> list[Path]:
         STUDY_FILE: _template(STUDY_FILE),
     }
     return _write_new(folder, files | _site_file(folder), "name another folder")
+
+
+def write_isc_study(folder: str | Path, selection: IscSelection) -> list[Path]:
+    """Write a study of the ISC's bulletin in a box, and its site.toml, overwriting nothing."""
+    folder, text = _check_folder(Path(folder)), _template("isc.toml").decode()
+    for key, value in selection.model_dump().items():
+        text = text.replace(
+            f"@@{key}@@", f"{value:.10g}" if isinstance(value, float) else str(value)
+        )
+    files = {STUDY_FILE: text.encode()} | _site_file(folder)
+    return _write_new(folder, files, "name another folder")
+
+
+def _check_folder(folder: Path) -> Path:
+    if not re.fullmatch(NAME_PATTERN, folder.resolve().name):
+        raise InputError(f"a study is named by its folder, and {NAME_ADVICE}", folder)
+    if folder.exists() and not folder.is_dir():
+        raise InputError("is a file; name a folder", folder)
+    return folder
 
 
 def is_study(folder: Path) -> bool:

@@ -4,9 +4,11 @@ import re
 import shutil
 from pathlib import Path
 
-from reprocess.archive.sources import TILE_SUFFIXES
+from reprocess.archive.sources import ISC_STATIONS, ISC_SUFFIXES, TILE_SUFFIXES
 from reprocess.core.errors import InputError
 from reprocess.formats import files
+from reprocess.formats.isc import stations
+from reprocess.formats.options import ReadOptions
 
 _MESSAGE = re.compile(rb"(?ms)DATA_TYPE +(?:ARRIVAL|BULLETIN)\b.*?^ *STOP\b")
 _NOTHING_FOUND = re.compile(rb"(?i)no (?:phase data|events?|arrivals?) (?:was|were) found")
@@ -30,8 +32,12 @@ class Refused(NotData):
 
 def keep(reply: Path, name: str, target: Path) -> None:
     """Write to `target` what the archive keeps of this reply under `name`."""
-    if name.endswith(".csv"):
+    if name.endswith(ISC_SUFFIXES):
         target.write_bytes(_isc_message(reply.read_bytes()) + b"\n")
+        return
+    if name == ISC_STATIONS:
+        _check_stations(reply.read_bytes())
+        reply.replace(target)
         return
     if name.endswith(TILE_SUFFIXES):
         _check_tile(reply.read_bytes())
@@ -54,8 +60,10 @@ def keep(reply: Path, name: str, target: Path) -> None:
 def is_data(path: Path) -> bool:
     """Whether a file that was put in the archive by hand is whole, and no error page."""
     try:
-        if path.suffix == ".csv":
+        if path.suffix in ISC_SUFFIXES:
             _isc_message(path.read_bytes())
+        elif path.name == ISC_STATIONS:
+            _check_stations(path.read_bytes())
         elif path.suffix in TILE_SUFFIXES:
             _check_tile(path.read_bytes())
         else:
@@ -71,6 +79,17 @@ def _check_tile(reply: bytes) -> None:
     is_webp = reply[8:12] == b"WEBP" and int.from_bytes(reply[4:8], "little") + 8 == len(reply)
     if not (is_png or is_webp):
         raise NotData("the reply is not a whole PNG or WebP image")
+
+
+def _check_stations(reply: bytes) -> None:
+    """A list that cannot be read would stop every build, and a study can do without one."""
+    try:
+        if stations.detect(reply[: files.HEAD_BYTES]):
+            stations.read(reply, ISC_STATIONS, ReadOptions())
+            return
+    except InputError as error:
+        raise Refused(f"the list cannot be read: {error.problems[0].message}") from None
+    raise Refused("the reply is no list of stations")
 
 
 def _isc_message(reply: bytes) -> bytes:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import product
 from pathlib import Path
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 from urllib.parse import urlencode, urlsplit
 
 from pydantic import Field, field_validator, model_validator
@@ -28,13 +28,23 @@ _JMA_FILES = {
 }
 TIMEOUT_S = 120.0
 ISC_TIMEOUT_S = 600.0  # it sends nothing until it has searched a year of arrivals
+ISC_SUFFIXES = (".csv", ".isf")
+ISC_STATIONS = "isc_stations.txt"
 MAX_TILES = 400
 TILE_SUFFIXES = (".png", ".webp")
 _MERCATOR_LIMIT_DEG = 85.05
+_ARRIVALS_QUERY = {"request": "STNARRIVALS", "out_format": "CSV", "stnsearch": "GLOBAL"}
+_BULLETIN_QUERY = {"request": "COMPREHENSIVE", "out_format": "ISF"} | dict.fromkeys(
+    ("include_phases", "include_magnitudes", "include_headers", "include_comments"), "on"
+)
 
 
 class IscSelection(Checked):
-    """The ISC's events inside a box of degrees, from the day `start` to the day `end`, in UTC."""
+    """The ISC's events inside a box of degrees, from the day `start` to the day `end`, in UTC.
+
+    The `reply` is a list of arrivals with their stations' positions, or the whole bulletin, which
+    has other agencies' origins too and comes with the ISC's list of stations.
+    """
 
     south: float = Field(ge=-90, le=90)
     north: float = Field(ge=-90, le=90)
@@ -42,6 +52,7 @@ class IscSelection(Checked):
     east: float = Field(ge=-180, le=180)
     start: date
     end: date
+    reply: Literal["arrivals", "bulletin"] = "arrivals"
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -115,13 +126,18 @@ def downloads(source: Source) -> list[Download]:
     return [
         *(_jma_download(name, source.optional) for name in source.jma),
         *(_isc_download(source.isc, year, source.optional) for year in years if source.isc),
+        *([_isc_station_list()] if source.isc and source.isc.reply == "bulletin" else ()),
         *(_tile_downloads(source.tiles) if source.tiles else ()),
     ]
 
 
 def paths(source: Source, folder: str | Path) -> list[Path]:
-    """Where the files of `source` lie in the archive `folder`, whether or not they are there."""
-    return [Path(folder) / download.name for download in downloads(source)]
+    """Where the files of `source` lie in the archive `folder`, whether or not they are there.
+
+    The ISC's list of stations is named only if it is there, since nothing waits for it.
+    """
+    found = (Path(folder) / download.name for download in downloads(source))
+    return [path for path in found if path.name != ISC_STATIONS or path.exists()]
 
 
 def _base(variable: str) -> str:
@@ -150,12 +166,17 @@ def _tile_downloads(tiles: TileSelection) -> list[Download]:
     ]
 
 
+def _isc_station_list() -> Download:
+    """Without it, the positions are derived from the bulletin's distances and azimuths."""
+    url = f"{_base('REPROCESS_ISC_URL')}stations?lista"
+    return Download(ISC_STATIONS, url, optional=True, timeout_s=ISC_TIMEOUT_S)
+
+
 def _isc_download(box: IscSelection, year: int, optional: bool) -> Download:
     start, end = max(box.start, date(year, 1, 1)), min(box.end, date(year, 12, 31))
+    is_bulletin = box.reply == "bulletin"
     query = {
-        "request": "STNARRIVALS",
-        "out_format": "CSV",
-        "stnsearch": "GLOBAL",
+        **(_BULLETIN_QUERY if is_bulletin else _ARRIVALS_QUERY),
         "searchshape": "RECT",
         "bot_lat": box.south,
         "top_lat": box.north,
@@ -166,6 +187,6 @@ def _isc_download(box: IscSelection, year: int, optional: bool) -> Download:
         parts = {"year": day.year, "month": day.month, "day": day.day, "time": clock}
         query |= {f"{side}_{part}": value for part, value in parts.items()}
     corners = "_".join(f"{edge:g}" for edge in (box.south, box.north, box.west, box.east))
-    name = f"isc_{corners}_{start:%Y%m%d}_{end:%Y%m%d}.csv"
+    name = f"isc_{corners}_{start:%Y%m%d}_{end:%Y%m%d}{ISC_SUFFIXES[is_bulletin]}"
     url = f"{_base('REPROCESS_ISC_URL')}web-db-run?{urlencode(query)}"
     return Download(name, url, optional, ISC_TIMEOUT_S)

@@ -28,6 +28,7 @@ Names: TypeAlias = pd.Series | pd.Index | Iterable[str]
 
 READINGS = {"event_id": TEXT, "station": TEXT, "phase": TEXT, "time": TIME}
 READINGS_OPTIONAL = {
+    "reported_phase": TEXT,  # the name as written, where `phase` is a plain P or S in its place
     "weight": NUMBER,  # multiplies the residual; empty is 1, and 0 leaves the reading unused
     "uncertainty_s": NUMBER,
     "interval_s": NUMBER,  # the value of phase "S-P", whose time is only the ledger's minute
@@ -40,6 +41,8 @@ READINGS_OPTIONAL = {
 }
 STATIONS = {"station": TEXT, "latitude": NUMBER, "longitude": NUMBER}
 STATIONS_OPTIONAL = {"elevation_m": NUMBER, "name": TEXT, "start": TIME, "end": TIME}
+# Only a station whose position was worked out from a bulletin's distances has this, in km.
+DERIVED_ERROR = "derived_error_km"
 EVENTS = {"event_id": TEXT}
 EVENTS_OPTIONAL = {
     "time": TIME,

@@ -10,7 +10,17 @@ import pandas as pd
 from pandas.api.types import union_categoricals
 
 from reprocess.core.errors import InputError, Problem
-from reprocess.core.tables import EVENTS, READINGS, STATIONS, TEXT, Dataset, among, empty
+from reprocess.core.tables import (
+    DERIVED_ERROR,
+    EVENTS,
+    READINGS,
+    STATIONS,
+    TEXT,
+    Dataset,
+    among,
+    empty,
+    numbers,
+)
 from reprocess.core.wording import in_all
 from reprocess.formats.jma import seconds
 from reprocess.formats.ledger import cells
@@ -37,6 +47,7 @@ def merge(datasets: Iterable[Dataset]) -> Dataset:
     _check_ids([dataset.readings for dataset in datasets if len(dataset.readings)])
     readings = _stacked([dataset.readings for dataset in datasets], READINGS)
     stations = _stacked([dataset.stations for dataset in datasets], STATIONS)
+    stations = _without_needless_derived(stations, readings)
     apart = sensors.assign_sensors(networks.told_apart(Dataset(readings, stations)))
     notes += apart.notes
     readings, stations = apart.readings, apart.stations
@@ -56,6 +67,20 @@ def merge(datasets: Iterable[Dataset]) -> Dataset:
         tuple(account for dataset in datasets for account in dataset.accounts),
     )
     return seconds.decided(merged)
+
+
+def _without_needless_derived(stations: pd.DataFrame, readings: pd.DataFrame) -> pd.DataFrame:
+    """A derived position stays only if no list has the station, and no other is more exact."""
+    is_derived = numbers(stations, DERIVED_ERROR) >= 0
+    if not is_derived.any():
+        return stations
+    listed = stations[~is_derived & stations["latitude"].notna()]
+    covered = [*listed["station"], *_codes_for(readings, listed)]
+    derived = stations[is_derived & ~among(stations["station"], covered)]
+    best = derived.sort_values([DERIVED_ERROR, "latitude", "longitude"]).drop_duplicates("station")
+    is_kept = ~is_derived & ~among(stations["station"], best["station"])
+    kept = stations[is_kept | stations.index.isin(best.index)].reset_index(drop=True)
+    return kept if len(best) else kept.drop(columns=DERIVED_ERROR)
 
 
 def with_aliases(dataset: Dataset, aliases: Mapping[str, str]) -> Dataset:

@@ -14,7 +14,7 @@ from reprocess.core.errors import InputError, Problem
 from reprocess.core.japan import MODEL_FREE_METHODS, default_model_notes
 from reprocess.core.models import JMA2001, Model
 from reprocess.core.results import EDITS
-from reprocess.core.tables import Dataset, among, empty
+from reprocess.core.tables import DERIVED_ERROR, Dataset, among, empty, numbers
 from reprocess.formats.reading import read_thinned
 from reprocess.pipeline import files
 from reprocess.pipeline.curation import with_ids
@@ -108,7 +108,7 @@ def unedited_inputs(study: Study, archive: Path, edits: Sequence[Edit]) -> Input
         return Inputs(missing=missing)
     parts = list(zip(study.inputs, _read_all(study, archive, edits), strict=True))
     dataset = _combine(study, parts, edits)
-    own = [code for item, part in parts if item.path for code in part.stations.station]
+    own = [code for item, part in parts if item.path for code in _listed(part.stations)]
     inputs = Inputs(dataset, own_stations=frozenset(own))
     _check_stations(study, dataset)
     return _simulated(study, inputs) if study.simulation else inputs
@@ -186,7 +186,7 @@ def _combine(
     study: Study, parts: Sequence[tuple[Input, Dataset]], edits: Sequence[Edit]
 ) -> Dataset:
     """One dataset, in which the study's own station positions replace the archive's."""
-    own = {code for item, part in parts if item.path for code in part.stations.station}
+    own = {code for item, part in parts if item.path for code in _listed(part.stations)}
     # With no other events to match, the first such input is the source catalog.
     with_events = [item for item, part in parts if len(part.events) + len(part.readings)]
     sources = [item for item in with_events if not item.matched] or with_events[:1]
@@ -205,6 +205,11 @@ def _combine(
         part = formats.merge([Dataset(stations=dataset.stations), part]) if item.path else part
         dataset = add_matched(dataset, with_ids(part, model, edits), item, edits)
     return dataset
+
+
+def _listed(stations: pd.DataFrame) -> pd.Series:
+    """The codes of the stations, but for those whose positions were only derived."""
+    return stations.station[np.isnan(numbers(stations, DERIVED_ERROR))]
 
 
 def _check_stations(study: Study, dataset: Dataset) -> None:

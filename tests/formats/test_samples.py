@@ -11,7 +11,7 @@ from reprocess.core.errors import InputError
 
 # Readings, stations and events in each sample, counted without our readers.
 HELD = {
-    "isc/19670130012028.isf": (255, 0, 1),
+    "isc/19670130012028.isf": (255, 153, 1),
     "jma/deck_200001_excerpt.txt": (107, 0, 10),
     "jma/hypocenter_lines_1920_2023.txt": (0, 0, 9),
     "jma/stations_excerpt.csv": (0, 13, 0),

@@ -106,12 +106,14 @@ def _readings(rows: Words, at: dict[str, int]) -> pd.DataFrame:
     """The phase is as the ISC identified it, else as reported. All are offered to the locator."""
     identified, times = rows.text(at["phase"]), _times(rows, at["date"], at["time"])
     reported = rows.text(at["reported phase"])
+    named = phase_columns(identified.where(identified != "", reported))
     return rows.table(
         {
             "event_id": rows.text(at["event"]),
             "station": rows.text(at["station"]),
-            "phase": phase_columns(identified.where(identified != "", reported))["phase"],
+            "phase": named["phase"],
             "time": times,
+            **named,
             "onset": phase_columns(reported)["onset"],
             "reason": pd.Series(np.where(times.isna(), Unused.NO_TIME.value, ""), dtype="str"),
             **origins.stated(

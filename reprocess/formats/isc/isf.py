@@ -4,6 +4,7 @@ The columns are those of the IMS1.0 standard; those of ISF 2.1's station positio
 """
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,12 +12,14 @@ import pandas as pd
 from reprocess.core.arrays import Floats, Mask
 from reprocess.core.errors import InputError
 from reprocess.core.geodesy import KM_PER_DEGREE
+from reprocess.core.other_origins import OTHER_ORIGINS, write_origins
 from reprocess.core.reasons import Unused
 from reprocess.core.settings import ELLIPSE_SCALE, INTERVAL_SCALE
 from reprocess.core.source_words import ErrorNote, SourceDepth, SourceQuality
-from reprocess.core.tables import Dataset
+from reprocess.core.tables import Dataset, among
 from reprocess.formats import frames
 from reprocess.formats.isc import replies as isc
+from reprocess.formats.isc.derived import derive_stations
 from reprocess.formats.options import ReadOptions
 from reprocess.formats.records import Columns, decoded, phase_columns, picks
 from reprocess.formats.records.origins import (
@@ -80,7 +83,40 @@ def read(data: bytes, name: str, options: ReadOptions) -> Dataset:
     events = events.join(_magnitudes(records.where(is_magnitude), event[is_magnitude], origins))
     ids = events["event_id"].take(event[is_phase]).reset_index(drop=True)
     readings = _readings(phases, ids, origin_times[event[is_phase]])
-    return isc.dataset(phases, readings, _stations(phases), events)
+    others = _other_origins(records, np.setdiff1d(np.flatnonzero(is_origin), prime), event, events)
+    dataset = isc.dataset(phases, readings, _stations(phases), events.assign(**stated(others)))
+    return _with_derived_stations(dataset, phases, event[is_phase])
+
+
+def _other_origins(
+    records: Columns, rows: np.ndarray, event: np.ndarray, events: pd.DataFrame
+) -> dict[str, pd.Series]:
+    """Each event's origins beside the prime one, as the text of one cell."""
+    lines = records.where(rows)
+    position = lines.position(lines.number(37, 44, "Latitude"), lines.number(46, 54, "Longitude"))
+    origins = pd.DataFrame(
+        {
+            "agency": lines.text(119, 127, "latin-1"),
+            "time": frames.to_utc(_origin_times(lines), "UTC"),
+            **position,
+            "depth_km": lines.number(72, 76, "Depth"),
+        }
+    )
+    cells = write_origins(origins, event[rows])
+    return {OTHER_ORIGINS: cells.reindex(events.index, fill_value="").astype("str")}
+
+
+def _with_derived_stations(dataset: Dataset, phases: Columns, event: np.ndarray) -> Dataset:
+    """With a position for each station that has none but has a distance and an azimuth."""
+    codes, events = dataset.readings["station"], dataset.events
+    distance_deg = phases.number(7, 12, "Dist")
+    distance_deg = np.where(among(codes, dataset.stations["station"]), np.nan, distance_deg)
+    epicenter = events["latitude"].to_numpy()[event], events["longitude"].to_numpy()[event]
+    derived = derive_stations(codes, epicenter, distance_deg, phases.number(14, 18, "EvAz"))
+    if derived.empty:
+        return dataset
+    given = [dataset.stations] if len(dataset.stations) else []
+    return replace(dataset, stations=pd.concat([*given, derived], ignore_index=True))
 
 
 def _stations(phases: Columns) -> dict[str, Floats]:
@@ -196,6 +232,7 @@ def _readings(phases: Columns, ids: pd.Series, origin: Clock) -> pd.DataFrame:
             "station": phases.text(1, 5),
             "phase": named["phase"],
             "time": frames.to_utc(times, "UTC"),
+            **named,
             "onset": onset.where(onset.isin(["i", "e", "q"]), named["onset"]),
             **isc.amplitudes(phases.number(84, 92, "Amp"), phases.number(94, 98, "Per")),
             "reason": pd.Series(reason, dtype="str"),

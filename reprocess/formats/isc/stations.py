@@ -1,9 +1,11 @@
 """The ISC's station lists, as text or as the saved web page.
 
 The registry's has code, name, latitude, longitude and elevation; the newer search starts with the
-network and adds dates. Neither is specified to the column, so rows are found by their shape.
+network and adds dates. The list that locators such as iLoc read has no header, and commas between
+code, prime code, latitude, longitude and elevation. None is specified to the column, so rows are found by their shape.
 """
 
+import codecs
 import re
 
 import numpy as np
@@ -29,9 +31,22 @@ _SEARCH_ROW = (
     rf"^\s*(?:\w{{1,4}}\s+)?{_CODE}\s+{_POSITION}{_ELEVATION}"
     rf"(?:.*?(?P<start>{_DATE})(?:[T ][\d:]+)?(?:\s+(?P<end>{_DATE}))?)?"
 )
+_LISTED_ROW = (
+    rf"^ *{_CODE}, *[A-Z0-9][\w*-]{{1,5}}, *(?P<latitude>-?\d+\.\d{{3,}}), *"
+    r"(?P<longitude>-?\d+\.\d{3,}), *(?P<elevation>-?\d+(?:\.\d+)?)? *$"
+)
+
+
+def _is_list(lines: list[str]) -> bool:
+    """Whether the first rows have that shape, and most often one code twice."""
+    rows = [line for line in lines if line.strip()][:5]
+    repeats = sum(len({code.strip() for code in row.split(",")[:2]}) == 1 for row in rows)
+    return bool(rows and re.match(_LISTED_ROW, rows[0])) and 2 * repeats >= len(rows)
 
 
 def detect(head: bytes) -> bool:
+    if _is_list(head[:500].removeprefix(codecs.BOM_UTF8).decode(isc.ENCODING).splitlines()):
+        return True
     lines = _lines(head.decode(isc.ENCODING)) if re.search(rb"(?i)Close|Prime|Status", head) else []
     return any(re.match(_REGISTRY_HEADER, line) or re.match(_SEARCH_HEADER, line) for line in lines)
 
@@ -39,6 +54,7 @@ def detect(head: bytes) -> bool:
 def read(data: bytes, name: str, options: ReadOptions) -> Dataset:
     lines = pd.Series(_lines(decoded(data, name, options, isc.ENCODING)), dtype="str")
     pattern = _SEARCH_ROW if lines.str.match(_SEARCH_HEADER).any() else _REGISTRY_ROW
+    pattern = _LISTED_ROW if _is_list(lines.head(20).tolist()) else pattern
     rows = lines.str.extract(pattern)
     found = rows["station"].notna()
     if not found.any():
@@ -57,7 +73,7 @@ def read(data: bytes, name: str, options: ReadOptions) -> Dataset:
     columns["elevation_m"] = elevation
     if "name" in rows:
         columns["name"] = rows["name"]
-    else:
+    elif "start" in rows:
         columns["start"] = _dates(records, rows["start"], "Open", "T00:00")
         columns["end"] = _dates(records, rows["end"], "Close", "T23:59:59")
     # A code that was only reserved stands at 0°, 0°; a station has a row for each channel.

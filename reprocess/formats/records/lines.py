@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from reprocess.core.arrays import Floats, Mask
 from reprocess.core.errors import InputError, Problem
+from reprocess.core.phase_names import CRUSTAL_PHASES, standardize_phase
 from reprocess.core.tables import split_phase
 from reprocess.core.wording import in_all
 from reprocess.formats.options import ReadOptions
@@ -55,9 +56,11 @@ def split_lines(data: bytes) -> pa.Array:
 
 
 def phase_columns(names: pd.Series) -> dict[str, pd.Series]:
-    """`phase` and `onset` from names such as IP, eS and Pn."""
+    """`phase` and `onset` from names such as IP and eS; and `reported_phase` if one is like Pn."""
     codes, distinct = names.factorize()
     split = pd.DataFrame(map(split_phase, distinct), columns=["phase", "onset"], dtype="str")
+    if any(standardize_phase(name) in CRUSTAL_PHASES for name in distinct):
+        split["reported_phase"] = pd.array([name.strip() for name in distinct], "str")
     return dict(split.take(codes).reset_index(drop=True))
 
 
