@@ -1,56 +1,80 @@
-// Find events in every study by date, id, magnitude or place. The query is kept in the address.
+// Find events in every study by date, id, magnitude, place or study. The query is kept in the address.
 "use strict";
 
 (() => {
   const PAGE = 100;
   const form = document.getElementById("find");
+  const controls = new Map(/** @type {Control[]} */ ([...form.elements]).map((control) => [control.name, control]));
   const more = document.getElementById("more");
   const body = document.getElementById("found").tBodies[0];
-  const fold = (text) => text.normalize("NFKC").toLowerCase();
-  const everyLanguage = (name) => fold(typeof name === "string" ? name : `${name.en} ${name.ja}`);
+  const QUARTER_HOUR_MS = 9e5;
 
   const studies = JSON.parse(document.getElementById("studies").textContent).map((study) => {
     const index = R.data[`find/${study.name}`];
-    return { ...study, ...index, regionWords: index.region_names.map(everyLanguage), landmarkWords: index.landmark_names.map(everyLanguage) };
+    const [titleWords, aboutWords] = [index.names, index.about].map((names) => names.filter(Boolean).map(R.foldName).join(" "));
+    const [regionWords, landmarkWords] = [index.region_names, index.landmark_names].map((names) => names.map(R.foldName));
+    return { ...study, ...index, ids: index.event_id.map(R.fold), titleWords, aboutWords, regionWords, landmarkWords };
   });
 
   const gradeOf = (study, i) => study.quality_names[study.quality[i]];
 
-  /** 1966/4/5, 1966.4.5 and 1966年4月5日 all become 1966-04-05. */
-  function asDate(word) {
-    const parts = word.match(/^(\d{4})(?:[-/.年](\d\d?)(?:[-/.月](\d\d?))?)?[年月日]?(?:t([\d:]+))?$/);
-    if (!parts) return null;
-    const day = parts.slice(1, 4).filter(Boolean).map((part) => part.padStart(2, "0")).join("-");
-    return parts[4] ? `${day} ${parts[4]}` : day;
+  /** The term of a field with a date, which `passes(time, date)` as far as that date is written. */
+  function dateTerm(text, passes) {
+    const date = R.withIsoDates(R.fold(text)).trim();
+    const isUnderstood = R.startOf(date) !== undefined;
+    return { text, isUnderstood, test: (study, i) => isUnderstood && !!study.time[i] && passes(study.time[i].slice(0, date.length), date.replace("t", " ")) };
   }
 
-  /** The test of event `i` of a study against one word of the query. */
-  function testOf(word) {
-    const least = word.match(/^m(?:>=?|≥)?(-?\d+(?:\.\d+)?)\+?$/);
-    const date = asDate(word);
-    const clock = /^\d\d?:\d\d/.test(word) && ` ${word.replace(/^\d:/, "0$&")}`;
-    return (study, i) => {
-      const id = fold(study.event_id[i]);
-      if (least) return id === word || (study.magnitude[i] !== null && study.magnitude[i] >= +least[1]);
-      if (date) return id === word || study.time[i].startsWith(date);
-      if (clock) return study.time[i].includes(clock);
-      return id.includes(word) || study.regionWords[study.region[i]].includes(word) || study.landmarkWords[study.landmark[i]].includes(word);
+  function termsOf(query) {
+    const { q, from, until, magnitude, grade, study: chosen } = query;
+    const setting = (name, test) => {
+      const control = controls.get(name);
+      return { text: `${control.labels[0].firstChild.textContent}: ${control.selectedOptions?.[0].text ?? control.value}`, isUnderstood: true, test };
     };
+    return [
+      ...R.readQuery(q, studies),
+      from.trim() && dateTerm(from, (time, date) => time >= date),
+      until.trim() && dateTerm(until, (time, date) => time <= date),
+      magnitude && setting("magnitude", (study, i) => study.magnitude[i] !== null && study.magnitude[i] >= +magnitude),
+      grade && setting("grade", (study, i) => gradeOf(study, i) && gradeOf(study, i) <= grade),
+      chosen && setting("study", (study) => (chosen === "~observed" ? !study.simulated : chosen === study.name)),
+    ].filter(Boolean);
   }
 
-  function search({ q, from, until, magnitude, grade, study: chosen, order }) {
-    const tests = fold(q).replace(/\bm\s+(?=[\d>≥])/g, "m").split(/[\s,]+/).filter(Boolean).map(testOf);
-    if (from) tests.push((study, i) => study.time[i] >= from);
-    if (until) tests.push((study, i) => study.time[i] && study.time[i].slice(0, 10) <= until);
-    if (magnitude) tests.push(testOf(`m${+magnitude}`));
-    if (grade) tests.push((study, i) => gradeOf(study, i) && gradeOf(study, i) <= grade);
-    const found = [];
-    for (const study of studies) {
-      if (chosen === "~observed" ? study.simulated : chosen && chosen !== study.name) continue;
-      study.event_id.forEach((_, i) => tests.every((test) => test(study, i)) && found.push([study, i]));
+  /** Two studies hold one earthquake if they give it one id and, in whatever time zones, one minute. */
+  function isSame([study, i], [other, j]) {
+    const apartMs = Math.abs(R.startOf(study.time[i].replace(" ", "t")) - R.startOf(other.time[j].replace(" ", "t")));
+    const leftMs = study.zone === other.zone ? apartMs : Math.abs(apartMs - QUARTER_HOUR_MS * Math.round(apartMs / QUARTER_HOUR_MS));
+    return !study.simulated && !other.simulated && leftMs <= 6e4 && apartMs < 864e5;
+  }
+
+  /** Each earthquake once, as its entries [study, i]. First comes one that was relocated, or else has a page. */
+  function merged(entries) {
+    const byId = new Map();
+    for (const entry of entries) {
+      const id = entry[0].event_id[entry[1]];
+      const events = byId.get(id) ?? byId.set(id, []).get(id);
+      const same = events.find(([first]) => isSame(first, entry));
+      if (same) same.push(entry);
+      else events.push([entry]);
     }
+    const worth = ([study, i]) => 2 * study.located[i] + +!!study.file[i];
+    return [...byId.values()].flat().map((event) => event.sort((a, b) => worth(b) - worth(a)));
+  }
+
+  function search(terms, order) {
+    const entries = [];
+    for (const study of studies) study.ids.forEach((_, i) => terms.every(({ test }) => test(study, i)) && entries.push([study, i]));
     const key = order === "time" ? ([study, i]) => study.time[i] : ([study, i]) => -(study.magnitude[i] ?? -99);
-    return found.sort((a, b) => a[0].simulated - b[0].simulated || (key(a) > key(b)) - (key(a) < key(b)));
+    return merged(entries).sort(([a], [b]) => a[0].simulated - b[0].simulated || +(key(a) > key(b)) - +(key(a) < key(b)));
+  }
+
+  function whyNothing(terms) {
+    const quoted = (some) => some.map(({ text }) => R.t("“{text}”", { text })).join(" ");
+    const unread = terms.filter(({ isUnderstood }) => !isUnderstood);
+    if (unread.length) return R.t("Not understood: {words}. Give a date, a magnitude, an id, or the name of a place or a study.", { words: quoted(unread) });
+    const idle = terms.filter(({ test }) => !studies.some((study) => study.ids.some((_, i) => test(study, i))));
+    return idle.length ? R.t("No event fits {words}.", { words: quoted(idle) }) : R.t("No event fits all of {words}.", { words: quoted(terms) });
   }
 
   function place(study, i) {
@@ -67,9 +91,14 @@
     return top === null ? "–" : R.t("{low} to {high}", { low: R.number(top, digits), high: R.number(bottom, digits) });
   }
 
-  function row([study, i]) {
-    const id = study.event_id[i];
-    const file = study.file[i] === 1 ? id : study.file[i];
+  /** The text, as a link to the event's page if it has one. */
+  function linked(study, i, text) {
+    const file = study.file[i] === 1 ? study.event_id[i] : study.file[i];
+    return file ? R.element("a", { href: `events/${study.name}/${file}.html` }, text) : text;
+  }
+
+  function row([[study, i], ...others]) {
+    const also = others.map(([other, j]) => R.element("small", {}, R.element("br"), `${R.t("Also in")} `, linked(other, j, other.title)));
     const cell = (className, ...children) => R.element("td", { className }, ...children);
     const badge = (className, text) => [" ", R.element("span", { className }, text)];
     const mark = study.simulated ? badge("badge simulated", R.t("simulated")) : study.located[i] ? badge("badge", R.t("relocated")) : [];
@@ -78,7 +107,7 @@
     return R.element(
       "tr",
       {},
-      R.element("th", {}, file ? R.element("a", { href: `events/${study.name}/${file}.html` }, id) : id, ...mark, ...type),
+      R.element("th", {}, linked(study, i, study.event_id[i]), ...mark, ...type),
       cell("text", study.time[i] && `${study.time[i]} ${study.zone}`),
       cell("", R.number(study.magnitude[i], 1)),
       cell("", R.number(study.depth_km[i], 1)),
@@ -86,7 +115,7 @@
       cell("", interval(study.depth_min_km[i], study.depth_max_km[i])),
       cell("text", ...(grade ? badge(`badge grade-${grade}`, grade) : [study.located[i] || study.depth_km[i] === null ? "–" : R.element("small", {}, R.t("source position"))])),
       cell("text may-wrap", place(study, i)),
-      cell("text may-wrap", study.title),
+      cell("text may-wrap", study.title, ...also),
     );
   }
 
@@ -97,16 +126,19 @@
   }
 
   function update() {
-    const query = Object.fromEntries(new FormData(form));
+    const query = Object.fromEntries([...new FormData(form)].map(([name, value]) => [name, String(value)]));
     history.replaceState(null, "", `?${new URLSearchParams(Object.entries(query).filter(([, value]) => value))}`);
-    found = search({ study: "", ...query });
+    const terms = termsOf(query);
+    found = search(terms, query.order);
+    const trouble = found.length || !terms.length ? "" : whyNothing(terms);
+    Object.assign(document.getElementById("trouble"), { hidden: !trouble, textContent: trouble });
     document.getElementById("count").textContent = R.t("Events found: {n}", { n: R.number(found.length) });
     body.replaceChildren();
     showMore();
   }
 
   for (const [name, value] of new URLSearchParams(location.search)) {
-    if (form.elements.namedItem(name)) form.elements.namedItem(name).value = value;
+    if (controls.has(name)) controls.get(name).value = value;
   }
   form.oninput = update;
   form.onsubmit = (event) => event.preventDefault();

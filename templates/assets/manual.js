@@ -3,20 +3,23 @@
 "use strict";
 
 if (location.protocol === "file:") {
-  window.Worker = window.IFrameWorker = class extends EventTarget {
+  class IFrameWorker extends EventTarget {
     constructor(address) {
       super();
       const frame = document.body.appendChild(R.element("iframe", { hidden: true })).contentWindow;
       const load = (src) =>
         new Promise((onload) => frame.document.head.append(Object.assign(frame.document.createElement("script"), { src, onload })));
-      frame.importScripts = async (...addresses) => {
-        for (const src of addresses) await load(src);
-      };
-      frame.postMessage = (data) => this.dispatchEvent(new MessageEvent("message", { data }));
+      Object.assign(frame, {
+        async importScripts(...addresses) {
+          for (const src of addresses) await load(src);
+        },
+        postMessage: (data) => this.dispatchEvent(new MessageEvent("message", { data })),
+      });
       const started = load(new URL(address, location.href).href);
       this.postMessage = (data) => started.then(() => frame.dispatchEvent(new MessageEvent("message", { data })));
     }
-  };
+  }
+  Object.assign(window, { Worker: IFrameWorker, IFrameWorker });
 }
 
 // Material puts each table into a box that scrolls, which the keyboard must be able to reach.

@@ -2,13 +2,13 @@
 // These are plain scripts, not modules, because modules do not load from file://.
 "use strict";
 
-const R = {
+const R = /** @type {Site} */ ({
   data: {}, // filled by the scripts under data/
   words: {}, // filled by the language's catalog
   loaded: {},
   language: document.documentElement.lang,
-  root: new URL("../../", document.currentScript.src).href,
-};
+  root: new URL("../../", /** @type {HTMLScriptElement} */ (document.currentScript).src).href,
+});
 // A site's first or only language is at its top.
 R.home = location.href.startsWith(`${R.root}${R.language}/`) ? `${R.root}${R.language}/` : R.root;
 
@@ -23,6 +23,12 @@ R.number = (value, digits = 0) =>
   Number.isFinite(value)
     ? value.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits, signDisplay: "negative" })
     : "–";
+
+/** `make(key)`, worked out once for each key. */
+R.cached = (make) => {
+  const made = new Map();
+  return (key) => (made.has(key) ? made : made.set(key, make(key))).get(key);
+};
 
 /** A new element. Children that are strings stay text. */
 R.element = (tag, properties = {}, ...children) => {
@@ -45,6 +51,27 @@ R.download = (name, content, type = "text/plain") => {
   setTimeout(() => URL.revokeObjectURL(href), 60000);
 };
 
+/** Rows in the order of a heading's column, which turns round each time. Empty cells come last. */
+R.sortRows = (heading, rows) => {
+  const sign = heading.ariaSort === "ascending" ? -1 : 1;
+  for (const other of heading.parentElement.children) other.ariaSort = null;
+  heading.ariaSort = sign > 0 ? "ascending" : "descending";
+  const keyed = rows.map((row) => {
+    const text = row.cells[heading.cellIndex].textContent.trim().replace(/^–$/, "");
+    return { row, text, value: Number(text.replaceAll(",", "")) };
+  });
+  const { compare } = new Intl.Collator("en", { numeric: true });
+  keyed.sort((a, b) => +!a.text - +!b.text || sign * (a.value - b.value || compare(a.text, b.text)));
+  return keyed.map(({ row }) => row);
+};
+
+/** Make each heading of a table a button that calls `sort(heading)`. */
+R.sortsBy = (table, sort) => {
+  for (const heading of table.querySelectorAll("thead th")) {
+    heading.append(R.element("button", { type: "button", onclick: () => sort(heading) }, ...heading.childNodes));
+  }
+};
+
 (() => {
   const KEY = "reprocess.scheme";
   const systemDark = matchMedia("(prefers-color-scheme: dark)");
@@ -65,24 +92,13 @@ R.download = (name, content, type = "text/plain") => {
     document.dispatchEvent(new Event("themechange"));
   }
 
-  function sortBy(heading) {
-    const sign = heading.ariaSort === "ascending" ? -1 : 1;
-    for (const other of heading.parentNode.cells) other.ariaSort = null;
-    heading.ariaSort = sign > 0 ? "ascending" : "descending";
-    const body = heading.closest("table").tBodies[0];
-    const keyed = [...body.rows].map((row) => {
-      const text = row.cells[heading.cellIndex].textContent.trim().replace(/^–$/, "");
-      return { row, text, value: Number(text.replaceAll(",", "")) };
-    });
-    const order = (a, b) => a.value - b.value || a.text.localeCompare(b.text, "en", { numeric: true });
-    keyed.sort((a, b) => !a.text - !b.text || sign * order(a, b));
-    body.append(...keyed.map(({ row }) => row));
-  }
-
   document.documentElement.classList.replace("no-js", "js");
   showScheme();
   systemDark.addEventListener("change", () => showScheme());
-  addEventListener("beforeprint", () => showScheme("default"));
+  addEventListener("beforeprint", () => {
+    showScheme("default");
+    for (const link of document.querySelectorAll("a[download]")) link.dataset.address = decodeURI(link.href);
+  });
   addEventListener("afterprint", () => showScheme());
 
   const toggle = document.getElementById("theme");
@@ -90,14 +106,13 @@ R.download = (name, content, type = "text/plain") => {
   toggle.onclick = () => showScheme(remembered(document.body.dataset.mdColorScheme === "slate" ? "default" : "slate"));
 
   // The other language opens on the same view.
-  document.getElementById("language")?.addEventListener("click", ({ currentTarget: link }) => {
-    link.search = location.search;
-    link.hash = location.hash;
-  });
+  const twin = document.getElementById("language");
+  twin?.addEventListener("click", () => Object.assign(twin, { search: location.search, hash: location.hash }));
 
   addEventListener("DOMContentLoaded", () => {
-    for (const heading of document.querySelectorAll("table.sortable thead th")) {
-      heading.append(R.element("button", { type: "button", onclick: () => sortBy(heading) }, ...heading.childNodes));
+    for (const table of document.querySelectorAll("table.sortable")) {
+      const body = table.querySelector("tbody");
+      R.sortsBy(table, (heading) => body.append(...R.sortRows(heading, [...body.rows])));
     }
   });
 })();

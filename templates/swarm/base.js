@@ -1,7 +1,7 @@
 // What the swarm and network pages share, under `S`: packed columns, views, and late drawing.
 "use strict";
 
-const S = {};
+const S = /** @type {Swarm} */ ({});
 
 (() => {
   const ARRAYS = { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array, 8: Float64Array };
@@ -18,12 +18,6 @@ const S = {};
       values[i] = bytes === 8 ? codes[i] : codes[i] ? (codes[i] - 1 + lowest) / unit : NaN;
     }
     return uniform ? new Float64Array(length).fill(values[0]) : values;
-  };
-
-  /** `make(key)`, worked out once for each key. */
-  S.cached = (make) => {
-    const made = new Map();
-    return (key) => (made.has(key) ? made : made.set(key, make(key))).get(key);
   };
 
   /** 0, 1, ... count - 1. */

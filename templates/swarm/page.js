@@ -4,14 +4,16 @@
 (() => {
   const started = new Map();
 
-  /** Load Plotly and then these scripts, once. */
-  function start(element, addresses) {
+  /** Load Plotly and then these scripts, once, and wait for what they draw. Resolves to whether all went well. */
+  function start(element, addresses, drawn = () => undefined) {
     if (!started.has(element)) {
-      element.ariaBusy = "true";
       const [data, ...scripts] = JSON.parse(addresses);
-      const loading = Promise.all([R.plotly(), R.load(data)]).then(() => Promise.all(scripts.map(R.load)));
-      const forget = (error) => (started.delete(element), reportError(error));
-      started.set(element, loading.catch(forget).finally(() => (element.ariaBusy = null)));
+      const load = async () => {
+        await Promise.all([R.plotly(), R.load(data)]);
+        await Promise.all(scripts.map(R.load));
+        await drawn();
+      };
+      started.set(element, R.showLoading(element, load()).then((went) => went || (started.delete(element), false)));
     }
     return started.get(element);
   }
@@ -22,25 +24,31 @@
       (entries) => entries.some((entry) => entry.isIntersecting) && start(panel, panel.dataset.scripts),
     );
     for (const figure of panel.querySelectorAll(".plot-later")) watcher.observe(figure);
+    panel.addEventListener("click", () => start(panel, panel.dataset.scripts));
   }
 
   // A menu that shows one of an element's children.
   for (const menu of document.querySelectorAll("select[data-shows]")) {
-    const { children } = document.getElementById(menu.dataset.shows);
-    menu.onchange = () => [...children].forEach((child, i) => (child.hidden = i !== menu.selectedIndex));
-    menu.onchange();
+    const children = document.getElementById(menu.dataset.shows).querySelectorAll(":scope > *");
+    const show = () => children.forEach((child, i) => (child.hidden = i !== menu.selectedIndex));
+    menu.onchange = show;
+    show();
   }
 
   const explorer = document.querySelector("[data-on-reach]");
   if (explorer) {
-    const reach = () => start(explorer, explorer.dataset.onReach);
+    const reach = () => start(explorer, explorer.dataset.onReach, () => S.ready);
     // A finger that only scrolls the page asks for nothing.
-    explorer.addEventListener("pointermove", (event) => event.pointerType === "mouse" && reach());
+    explorer.addEventListener("pointermove", (event) => R.isFirstHover(explorer, event) && reach());
     for (const event of ["focusin", "input"]) explorer.addEventListener(event, reach);
-    explorer.addEventListener("click", async ({ target }) => {
-      const isEarly = !started.has(explorer) || explorer.ariaBusy;
-      await reach();
-      if (isEarly && target.matches("button")) target.click();
+    // What is clicked before it can answer is clicked again once it can.
+    explorer.addEventListener("click", async (event) => {
+      const target = /** @type {HTMLElement} */ (event.target);
+      const plot = target.closest("[data-own-script]:not([data-drawn])");
+      const isEarly = typeof S === "undefined" || !S.ready;
+      if (!(await reach())) return;
+      if (plot) R.repeatClick(plot, event);
+      else if (isEarly && target.matches("button")) target.click();
     });
     for (const plot of explorer.querySelectorAll("[data-own-script]")) {
       plot.tabIndex = 0;
@@ -55,16 +63,16 @@
 
   function unfold() {
     const target = document.getElementById(location.hash.slice(1));
-    for (let fold = target?.closest("details"); fold; fold = fold.parentNode.closest("details")) fold.open = true;
-    (target?.parentNode.matches(".fold") ? target.parentNode : target)?.scrollIntoView();
+    for (let fold = target?.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
+    (target?.parentElement.matches(".fold") ? target.parentElement : target)?.scrollIntoView();
   }
   addEventListener("hashchange", unfold);
-  addEventListener("click", ({ target }) => target.closest("a")?.href === location.href && unfold());
+  addEventListener("click", ({ target }) => target instanceof Element && target.closest("a")?.href === location.href && unfold());
   if (location.hash) unfold();
 
   // What is folded away on the screen is printed too.
   addEventListener("beforeprint", () => {
-    const folded = [...document.querySelectorAll(":is(.fold, .fold details, #periods details):not([open])")];
+    const folded = [...document.querySelectorAll("details")].filter((one) => !one.open && one.closest(".fold, #periods"));
     for (const details of folded) details.open = true;
     addEventListener("afterprint", () => folded.forEach((details) => (details.open = false)), { once: true });
   });

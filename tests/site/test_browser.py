@@ -94,10 +94,6 @@ def test_plotly_comes_when_reached_for_and_nothing_moves(built, visit, address, 
         assert nearest_px.max() < 1.5, figure  # both round to pixels
         assert not page.locator(f"#{figure} > .picture").is_visible()
     assert page.evaluate("document.body.scrollHeight") == height
-    page.emulate_media(media="print")
-    in_print = page.locator(".picture:visible").count()
-    page.emulate_media(media="screen")
-    assert in_print == page.locator("figure").count()
 
 
 def test_an_event_page_is_light(built, visit):
@@ -158,17 +154,74 @@ def test_a_saved_figure_has_the_construction_and_says_simulated(built, visit):
     assert download.value.path().read_bytes().startswith(b"\x89PNG")
 
 
-def test_an_event_is_found_by_date_id_magnitude_and_place(address, visit):
+def test_the_first_tap_on_a_map_acts_and_the_tools_cover_nothing(built, visit):
+    page = visit(built.folder / EVENT, **PHONE)
+    reach_for(page, "by-distance")
+    figure, tools = (
+        page.locator(f"#by-distance {one}").bounding_box() for one in (".picture", ".modebar")
+    )
+    assert tools["y"] >= figure["y"] + figure["height"] - 1
+
+    page.locator("#network").scroll_into_view_if_needed()
+    x, y = page.locator("#network").evaluate(SYMBOLS)[0][0]
+    tap = "([x, y]) => network.dispatchEvent(new PointerEvent('click', {clientX: x, clientY: y}))"
+    page.evaluate(tap, [x, y])  # no pointer has moved over it first
+    page.wait_for_url("**/stations/moved/*.html")
+
+
+def test_a_figure_that_cannot_load_says_so_and_tries_again(built, visit):
+    page = visit(built.folder / EVENT)
+    page.evaluate("window.load = R.load, R.load = () => Promise.reject(new Error('offline')), 0")
+    page.hover("#section")
+    page.locator("#section").get_by_text("could not be loaded").wait_for()
+    page.evaluate("R.load = load, 0")
+    page.click("#section", position={"x": 3, "y": 3})
+    page.wait_for_selector("#section[data-drawn]:not(:has(.loading))")
+
+
+def test_a_printout_is_light_fits_its_sheet_and_names_the_downloads(built, visit):
+    page = visit(built.folder / EVENT, color_scheme="dark")
+    reach_for(page, "epicenter")
+    printed = page.evaluate(
+        "dispatchEvent(new Event('beforeprint')), epicenter.layout.template.layout.paper_bgcolor"
+    )
+    assert printed == "#ffffff"  # at once: the browser does not wait
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": 400, "height": 900})
+    place, drawn = (page.locator(one).first.bounding_box() for one in ("#epicenter", ".main-svg"))
+    assert drawn == pytest.approx(place, abs=1)
+    link = page.get_by_role("link", name="Event CSV")
+    assert "/moved/events/e03.csv" in link.evaluate("a => getComputedStyle(a, '::after').content")
+
+
+def test_an_event_is_found_as_people_ask_for_it(address, visit):
     page = visit(address + "find.html?study=moved")
 
     def found(query):
         page.fill("[name=q]", query)
-        return page.locator("#found tbody a").all_text_contents()
+        return page.locator("#found tbody th a").all_text_contents()
 
-    assert found("1970/1/4") == found("１９７０年１月４日") == found("E03") == ["e03"]
-    assert found("M 3.1") == ["kept", made_up.HOSTILE, "index"]
-    assert found("峰 1970-02") == found("peak m5") == ["kept"]
-    assert found("nowhere") == []
+    days = [
+        "1970/1/4",
+        "１９７０年１月４日",
+        "1970年 1月4日の地震",
+        "昭和45年1月4日",
+        "4 January 1970",
+    ]
+    for query in [*days, "昭和四十五年一月四日", "Jan. 4th, 1970", "1月4日", "19700104", "E03"]:
+        assert found(query) == ["e03"], query
+    for query in ("M 3.1", "M3.1以上", "at least magnitude 3.1", "m3.1-9"):
+        assert found(query) == ["kept", made_up.HOSTILE, "index"], query
+    assert found("峰 1970-02") == found("pēak m5") == ["kept"]
+    assert found("試験用") == found("moved") == found("") != []
+    assert found("1970 nowhere") == found("1970-02-30") == []
+    assert "Not understood: “1970-02-30”" in page.inner_text("#trouble")
+    assert found("1970 M9") == []
+    assert "No event fits “m9”" in page.inner_text("#trouble")
+
+    page.select_option("[name=study]", "")
+    assert found("e03") == ["e03"]  # which two studies hold
+    assert page.locator("#found tbody a").count() == 2
     found("../up")
     page.reload()
     page.locator("#found a").click()

@@ -1,7 +1,7 @@
 """Figures, described once: `draw` makes the static picture, and Plotly redraws it from that.
 
-The picture is an SVG that keeps its axes and its marks apart, so `assets/figures/picture.js` can
-read the description back. Colours and line styles are classes of `assets/figures.css`.
+The picture is an SVG, and beside it `script.py` gives the description as JSON, for
+`assets/figures/picture.js`. Colours and line styles are classes of `assets/figures.css`.
 """
 
 from reprocess.site.figures.axes import map_axes, padded, section_axes

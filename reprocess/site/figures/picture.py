@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from markupsafe import Markup
 
-from reprocess.site.figures import names
+from reprocess.site.figures import names, script
 from reprocess.site.figures.axes import round_below, ticks
 from reprocess.site.figures.description import Figure, Image, Label, Lines, Phrase, Points, Words
 from reprocess.site.figures.shapes import km_per_degree
@@ -25,6 +25,7 @@ _CORNERS: dict[str, list[tuple[float, float]]] = {
         for n, reach in enumerate([1.4, 0.535] * 5)
     ],
 }
+_STROKES = {"circle": "h0", "square": "h.1"}
 _FAR_PX = 1e5  # a browser may refuse a path that reaches much further
 _BAR_INSET_PX = 12
 
@@ -59,14 +60,19 @@ class Picture(NamedTuple):
         return html(self.legend), html(self.svg)
 
 
-def draw(figure: Figure, simulated: bool) -> Picture:
-    """The picture of a figure, for the macro `ui.picture`. Made-up data says so in it."""
+def draw(figure: Figure, simulated: bool, store: script.Store | None = None) -> Picture:
+    """The picture of a figure, for the macro `ui.picture`. Made-up data says so in it.
+
+    Its description follows it, but for long marks that `store` takes off the page.
+    """
     legend: list[Any] = []
     for mark in figure.marks:
         if isinstance(mark, Points | Lines) and mark.legend:
             kind = mark.symbol if isinstance(mark, Points) else "line"
             legend += (f'<li class="{kind} {mark.look}">', _words(mark.legend))
-    return Picture(legend, list(_Drawing(figure).parts(simulated)))
+    drawing = _Drawing(figure)
+    svg = list(drawing.parts(simulated))
+    return Picture(legend, [*svg, script.element(figure, drawing.described, store)])
 
 
 def _words(words: Words) -> Any:
@@ -80,10 +86,13 @@ def _short(text: str) -> str:
 
 @cache
 def _symbol(symbol: str, size: float, is_open: bool) -> str:
-    """The path of a symbol, from its middle. A dot or a block is a line of no length."""
+    """The path of a symbol, from its middle. A dot or a block is the two caps of a stroke.
+
+    A block's stroke has some length, or Ghostscript and MuPDF would leave it out of a printout.
+    """
     r = size / 2
-    if symbol in ("circle", "square") and not is_open:
-        return "h0"
+    if symbol in _STROKES and not is_open:
+        return _STROKES[symbol]
     if symbol == "circle":
         return f"m{r:g} 0a{r:g} {r:g} 0 1 0 0 .01"
     corners = [(0.0, 0.0), *((round(r * x, 1), round(r * y, 1)) for x, y in _CORNERS[symbol])]
@@ -99,6 +108,7 @@ class _Drawing:
         self.per_x = self.width / (figure.x.end - figure.x.start)
         self.per_y = self.height / (figure.y.start - figure.y.end)
         self.named: list[names.Named] = []
+        self.described: list[dict[str, Any]] = []  # for each path of a mark, in their order
 
     def pixels(self, x: Any, y: Any) -> list[tuple[float, float]]:
         x, y = (values.tolist() if hasattr(values, "tolist") else values for values in (x, y))
@@ -112,9 +122,7 @@ class _Drawing:
         y_ticks = [((at - y.end) * self.per_y, text) for at, text in ticks(y, y_count)]
         kind = " map" if self.is_map else " to-scale" if self.figure.to_scale else ""
         yield f'<svg class="picture{kind}" viewBox="0 0 {box.width} {box.height}" role="img" '
-        yield from ('aria-labelledby="', _Hole("id"), '-caption" ')
-        yield f'data-x="{x.start:.9g} {x.end:.9g} {x.kind}" '
-        yield f'data-y="{y.start:.8g} {y.end:.8g} {y.kind}">'
+        yield from ('aria-labelledby="', _Hole("id"), '-caption">')
         yield f'<svg x="{box.left}" y="{box.top}" width="{self.width}" height="{self.height}">'
         if self.is_map:
             yield '<rect class="land"/>'
@@ -134,43 +142,41 @@ class _Drawing:
 
     def points(self, mark: Points) -> Iterator[Any]:
         reach, is_coarse = mark.size * 0.6, mark.coarse or mark.source
-        # A point out of view is kept for Plotly, unless that finds it elsewhere or can do without.
-        margin = reach if is_coarse else _FAR_PX
-        right, bottom = self.width + margin, self.height + margin
-        kept = [
-            (x, y, number)
+        digits = None if is_coarse else 1
+        known = [
+            (round(x, digits), round(y, digits), number)
             for number, (x, y) in enumerate(self.pixels(mark.x, mark.y))
-            if -margin < x < right and -margin < y < bottom
+            if abs(x) + abs(y) < _FAR_PX
         ]
+        if is_coarse and not mark.names:
+            known = list({pixel[:2]: pixel for pixel in known}.values())
+        right, bottom = self.width + reach, self.height + reach
+        seen = [(x, y, n) for x, y, n in known if -reach < x < right and -reach < y < bottom]
         if mark.names:
-            self.named += [names.Named(x, y, reach, mark.names[n]) for x, y, n in kept]
+            self.named += [names.Named(x, y, reach, mark.names[n]) for x, y, n in seen]
         elif self.is_map and len(mark.x) == 1:
-            self.named += [names.Named(x, y, reach) for x, y, _ in kept]
+            self.named += [names.Named(x, y, reach) for x, y, _ in seen]
+        self.described.append(script.of_points(mark, known))
         shape = _symbol(mark.symbol, mark.size, "open" in mark.look)
-        if is_coarse:
-            places = list(dict.fromkeys([f"M{round(x)} {round(y)}" for x, y, _ in kept]))
+        if is_coarse and shape == "h0":  # short steps from dot to dot keep a cloud light
+            steps = pairwise([(0, 0, 0), *sorted(seen)])
+            path = "".join([f"m{b[0] - a[0]} {b[1] - a[1]}h0" for a, b in steps]).replace(" -", "-")
         else:
-            places = [f"M{x:z.1f} {y:z.1f}" for x, y, _ in kept]
-        path = _short("|".join(places)).replace("|", shape) + shape * bool(places)
-        yield f'<path class="{mark.symbol} {mark.look}" stroke-width="{mark.size:g}" d="{path}"'
-        if source := mark.source:
-            rows = () if source.rows is None else source.rows
-            yield f' data-source="{escape(" ".join(map(str, (*source[:3], *rows))))}"'
-        elif mark.labels and not is_coarse:
-            labels = "|".join(mark.labels[n].replace("|", "¦") for _, _, n in kept)
-            yield f' data-labels="{escape(labels)}"'
-        yield " data-legend/>" if mark.legend else "/>"
+            path = "".join([f"M{x:zg} {y:zg}{shape}" for x, y, _ in seen])
+        width = f' stroke-width="{mark.size:g}"' if shape in _STROKES.values() else ""
+        yield f'<path class="{mark.symbol} {mark.look}"{width} d="{path}"/>'
 
     def lines(self, mark: Lines) -> Iterator[Any]:
-        path, pen = [], "M"
-        for x, y in self.pixels(mark.x, mark.y):
+        runs: list[list[script.Pixel]] = [[]]
+        for number, (x, y) in enumerate(self.pixels(mark.x, mark.y)):
             if abs(x) + abs(y) < _FAR_PX * 100:
-                path.append(f"{pen}{x:z.1f} {y:z.1f}")
-                pen = " "
+                runs[-1].append((round(x, 1), round(y, 1), number))
             else:
-                pen = "M"
-        legend = " data-legend" if mark.legend else ""
-        yield f'<path class="line {mark.look}" d="{_short("".join(path))}"{legend}/>'
+                runs.append([])
+        runs = [run for run in runs if run]
+        self.described.append(script.of_lines(mark, runs))
+        path = "".join("M" + " ".join([f"{x:zg} {y:zg}" for x, y, _ in run]) for run in runs)
+        yield f'<path class="line {mark.look}" d="{path}"/>'
 
     def label(self, mark: Label) -> Iterator[Any]:
         [(x, y)] = self.pixels([mark.x], [mark.y])

@@ -12,9 +12,11 @@ from reprocess.core.event_types import standard_type
 from reprocess.core.geodesy import centre
 from reprocess.core.results import Solution
 from reprocess.core.tables import among, texts
+from reprocess.runtime.checksums import sha256
 from reprocess.site.context import StudySite
 from reprocess.site.editions import listed_events
 from reprocess.site.figures import Figure, Picture, draw
+from reprocess.site.writing.templating import to_json
 from reprocess.study import Study, StudyResult, Text
 
 # No solution's name starts so.
@@ -82,7 +84,11 @@ class Swarm:
         return PUBLISHED if self.result.under_rule else self.study.preferred
 
     def draw(self, figure: Figure) -> Picture:
-        return draw(figure, self.study.simulated)
+        return draw(figure, self.study.simulated, self._store_marks)
+
+    def _store_marks(self, marks: object) -> str:
+        address = self.site.data_address(f"figures/{sha256(to_json(marks))[:16]}")
+        return self.site.pages.write_data(address, address, marks)
 
     @cached_property
     def events(self) -> pd.DataFrame:

@@ -43,7 +43,7 @@
     y: lines.flatMap((line) => [...line.y, null]),
   });
 
-  const stationLabel = ({ station, name }) => (name ? `${name} (${station})` : station);
+  const stationLabel = (row) => (row.name ? `${row.name} (${row.station})` : row.station);
 
   /** Triangles for stations (rows of `R.data.map.stations`), each named and leading to its page. */
   R.stationTrace = (c, stations = R.data.map.stations, settings = {}) => ({
@@ -248,7 +248,7 @@
       };
     });
     // `viewOf` pads what it is given, so it is given that much less.
-    const inner = ([low, high]) => [-1, 1].map((side) => (low + high) / 2 + (side * (high - low)) / 2.32);
+    const inner = (ends) => [-1, 1].map((side) => (ends[0] + ends[1]) / 2 + (side * (ends[1] - ends[0])) / 2.32);
     return R.onZoom(figure, (ranges) => show(ranges && { x: inner(ranges.x), y: inner(ranges.y) }));
   };
 })();

@@ -1,11 +1,14 @@
-// Read a figure's description back from its static picture, and have Plotly draw it in its place.
-// Positions come from the SVG, and colours and widths from the styles that it is shown with.
+// Have Plotly draw a figure in the place of its picture. The numbers come from the description that
+// `figures/script.py` wrote, and the words, colours and widths from the picture as it is shown.
 "use strict";
 
 (() => {
   const ANCHORS = { start: "left", middle: "center", end: "right" };
   const numbers = (text) => text.match(/-?\d*\.?\d+/g).map(Number);
   const pictureIn = (id) => document.getElementById(id).querySelector(":scope > .picture");
+
+  /** @type {(svg: Element) => Description} */
+  const describe = R.cached((svg) => JSON.parse(svg.nextElementSibling.textContent));
 
   /** A computed colour, at an opacity, as Plotly takes it. */
   const paint = (colour, opacity) =>
@@ -20,13 +23,13 @@
     const svg = pictureIn(id);
     if (!svg) return null;
     const area = svg.querySelector("svg");
-    const [left, top, width, height] = ["x", "y", "width", "height"].map((name) => +area.getAttribute(name));
-    const whole = svg.viewBox.baseVal;
-    const scale = svg.parentNode.clientWidth / whole.width;
-    const [x, y] = [svg.dataset.x, svg.dataset.y].map((text) => text.split(" "));
+    const { box, x, y } = describe(svg);
+    const [wholeWidth, wholeHeight, left, right, top, bottom] = box;
+    const [width, height] = [wholeWidth - left - right, wholeHeight - top - bottom];
+    const scale = svg.parentElement.clientWidth / wholeWidth;
     const value = {
-      x: (pixels) => +x[0] + ((x[1] - x[0]) * pixels) / width,
-      y: (pixels) => +y[1] + ((y[0] - y[1]) * pixels) / height,
+      x: (pixels) => x[0] + ((x[1] - x[0]) * pixels) / width,
+      y: (pixels) => y[1] + ((y[0] - y[1]) * pixels) / height,
     };
     const size = (element) => scale * parseFloat(getComputedStyle(element).fontSize);
     const ticks = (axis) => {
@@ -46,37 +49,32 @@
       };
     };
     const shown = (text) => getComputedStyle(text).display !== "none";
-    const margin = { l: left, t: top, r: whole.width - left - width, b: whole.height - top - height };
+    const [l, r, t, b] = [left, right, top, bottom].map((pixels) => Math.round(pixels * scale));
     return {
-      ...{ scale, value, fontSize: size(svg), x: [+x[0], +x[1]], y: [+y[0], +y[1]], kinds: { x: x[2], y: y[2] } },
-      margin: Object.fromEntries(Object.entries(margin).map(([side, pixels]) => [side, Math.round(pixels * scale)])),
+      ...{ scale, value, fontSize: size(svg), margin: { l, r, t, b } },
+      ...{ x: [x[0], x[1]], y: [y[0], y[1]], kinds: { x: x[2], y: y[2] } },
       ticks: { x: ticks("x"), y: ticks("y") },
       texts: (selector) => [...svg.querySelectorAll(selector)].filter(shown).map(annotation),
     };
   };
 
   /** The columns that a mark names as its source: see `Source` in the Python. */
-  function fromSource(text) {
-    const [path, x, y, ...rows] = text.split(" ");
+  function fromSource({ table: path, x, y, rows }) {
     const table = path.split(".").reduce((within, key) => within[key], R.data);
-    const column = (name) => table[name] && (rows.length ? rows.map((row) => table[name][row]) : table[name]);
+    const column = (name) => table[name] && (rows ? rows.map((row) => table[name][row]) : table[name]);
     return { x: column(x), y: column(y), labels: column("label"), pages: column("page"), names: column("name") };
   }
 
-  function points(path, style, frame) {
-    const places = (path.getAttribute("d").match(/M[^a-zM]+/g) ?? []).map(numbers);
-    const { x, y, labels, pages, names } = path.dataset.source
-      ? fromSource(path.dataset.source)
-      : {
-          x: places.map(([pixels]) => frame.value.x(pixels)),
-          y: places.map(([, pixels]) => frame.value.y(pixels)),
-          labels: path.dataset.labels?.split("|"),
-        };
+  const along = (mark, axis, frame) => mark[axis].map((pixels) => (pixels === null ? null : frame.value[axis](pixels)));
+
+  function points(mark, path, style, frame) {
+    const own = () => ({ x: along(mark, "x", frame), y: along(mark, "y", frame), labels: mark.labels, pages: null, names: null });
+    const { x, y, labels, pages, names } = mark.source ? fromSource(mark.source) : own();
     const open = path.matches(".open");
     const edge = { width: frame.scale * parseFloat(style.strokeWidth), color: style.stroke };
     const marker = {
-      symbol: path.classList[0] + (open ? "-open" : ""),
-      size: frame.scale * path.getAttribute("stroke-width"),
+      symbol: mark.symbol + (open ? "-open" : ""),
+      size: frame.scale * mark.size,
       color: style.color,
       opacity: +style.opacity,
       line: open || !path.matches(".circle, .square") ? edge : { width: 0 },
@@ -86,13 +84,10 @@
     return { x, y, mode: "markers", marker, meta, ...hover };
   }
 
-  function lines(path, style, frame) {
-    const parts = path.getAttribute("d").split("M").slice(1).map(numbers);
-    const along = (axis, first) =>
-      parts.flatMap((part) => [...part.filter((_, i) => i % 2 === first).map(frame.value[axis]), null]);
+  function lines(mark, path, style, frame) {
     const dashes = style.strokeDasharray === "none" ? "solid" : numbers(style.strokeDasharray).map((n) => `${n * frame.scale}px`).join();
     return {
-      ...{ x: along("x", 0), y: along("y", 1), mode: "lines", hoverinfo: path.matches(".curve") ? "x+y" : "skip" },
+      ...{ x: along(mark, "x", frame), y: along(mark, "y", frame), mode: "lines", hoverinfo: path.matches(".curve") ? "x+y" : "skip" },
       line: { color: paint(style.stroke, style.strokeOpacity), width: frame.scale * parseFloat(style.strokeWidth), dash: dashes },
       ...(style.fill !== "none" && { fill: "toself", fillcolor: paint(style.fill, style.fillOpacity) }),
       opacity: +style.opacity,
@@ -105,9 +100,12 @@
 
   function traces(id, frame) {
     const legend = [...document.querySelectorAll(`#${id}-legend li`)];
-    return [...pictureIn(id).querySelectorAll("svg > path:not(.grid, .ruler, .landmark)")].map((path) => {
-      const trace = (path.matches(".line") ? lines : points)(path, getComputedStyle(path), frame);
-      const name = "legend" in path.dataset ? R.text(legend.shift().textContent) : "";
+    const { marks } = describe(pictureIn(id));
+    const paths = pictureIn(id).querySelectorAll("svg > path:not(.grid, .ruler)");
+    return (typeof marks === "string" ? R.data[marks] : marks).flatMap((mark, i) => {
+      if (paths[i].matches(".landmark")) return []; // `R.map` draws these
+      const trace = (mark.symbol ? points : lines)(mark, paths[i], getComputedStyle(paths[i]), frame);
+      const name = mark.legend ? R.text(legend.shift().textContent) : "";
       return { ...trace, x: inKind(frame.kinds.x, trace.x), y: inKind(frame.kinds.y, trace.y), name, showlegend: name !== "" };
     });
   }
@@ -144,5 +142,9 @@
   }
 
   /** As `R.figure`, for the figure that the picture in this element describes. */
-  R.fromPicture = (id) => (pictureIn(id).matches(".map") ? asMap(id) : asPlot(id));
+  R.fromPicture = async (id) => {
+    const { marks, y } = describe(pictureIn(id));
+    if (typeof marks === "string") await R.load(marks);
+    return document.getElementById(id).figure ?? (y[2] === "latitude" ? asMap(id) : asPlot(id));
+  };
 })();

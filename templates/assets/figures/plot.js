@@ -4,6 +4,7 @@
 (() => {
   const NAMES = "paper panel ink muted rule land sea coast blue vermilion green orange purple sky grey".split(" ");
   const CREDIT_PX = 16;
+  const SMALL_OR_TOUCHED = "(max-width: 44em), (pointer: coarse)"; // there, figures.css puts the tools under a figure
   const CONFIG = {
     displaylogo: false,
     showSendToCloud: false,
@@ -15,13 +16,14 @@
     locales: { site: { dictionary: R.words, format: { month: "%Y-%m", dayMonth: "%m-%d", dayMonthYear: "%Y-%m-%d" } } },
   };
 
-  /** The theme's colours by name, `series` for categories and `scale` for amounts. */
-  R.colours = () => {
+  /** The theme's colours by name, `series` for categories and `scale` for amounts, and the `medium` drawn for. */
+  R.colours = (medium = "screen") => {
     const style = getComputedStyle(document.body);
-    const c = Object.fromEntries(NAMES.map((name) => [name, style.getPropertyValue(`--${name}`).trim()]));
+    const c = /** @type {Record<Tone | Hue, string>} */ (Object.fromEntries(NAMES.map((name) => [name, style.getPropertyValue(`--${name}`).trim()])));
     const stops = Array.from({ length: 8 }, (_, i) => style.getPropertyValue(`--scale-${i}`).trim());
     return {
       ...c,
+      medium,
       font: style.fontFamily,
       reliefOpacity: +style.getPropertyValue("--relief-opacity"),
       series: [c.blue, c.vermilion, c.green, c.orange, c.purple, c.sky, c.grey],
@@ -86,7 +88,7 @@
         legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", bgcolor: R.alpha(c.paper, 0) },
         hovermode: "closest",
         hoverlabel: { bgcolor: c.panel, bordercolor: c.grey, font: { family: c.font, color: c.ink }, align: "left" },
-        modebar: { orientation: "v", bgcolor: R.alpha(c.paper, 0.85), color: c.muted, activecolor: c.ink },
+        modebar: { orientation: matchMedia(SMALL_OR_TOUCHED).matches ? "h" : "v", bgcolor: R.alpha(c.paper, 0.85), color: c.muted, activecolor: c.ink },
       },
     };
   }
@@ -98,9 +100,8 @@
   });
 
   /** A saved figure leaves the page, so it takes along its legend and the credit in its caption. */
-  function save(element, format) {
+  function save(element, format, { traces, layout }) {
     const c = R.colours();
-    const layout = { ...element.layout };
     const credit = element.closest("figure")?.querySelector(".credit")?.textContent;
     if (credit) {
       const below = (layout.margin?.b ?? layout.template.layout.margin.b) + CREDIT_PX;
@@ -111,8 +112,13 @@
       Object.assign(layout, { showlegend: true, legend: { orientation: "v", yanchor: "top", bgcolor: R.alpha(c.paper, 0.75) } });
     }
     const filename = `${location.pathname.split("/").pop().replace(/\.html$/, "")}-${element.id}`;
+    // What the reader zoomed to is in Plotly's own layout, unless the figure keeps its view itself.
+    for (const name of ["xaxis", "yaxis"].filter((one) => element.layout[one]?.autorange === false)) {
+      layout[name] = { ...layout[name], range: element.layout[name].range, autorange: false };
+    }
+    if (layout.scene) layout.scene = element.layout.scene;
     const size = { width: element.clientWidth, height: element.clientHeight + (credit ? CREDIT_PX : 0), scale: format === "png" ? 3 : 1 };
-    return Plotly.downloadImage({ data: element.data, layout }, { format, filename, ...size });
+    return Plotly.downloadImage({ data: traces, layout }, { format, filename, ...size });
   }
 
   // One figure a turn, so that the page answers while the rest are drawn.
@@ -125,7 +131,7 @@
 
   /**
    * Draw `make(colours)`, which gives {traces, layout, config}, in the element with this id, and
-   * again when the theme or the width changes. A hidden figure waits until it is shown. A static
+   * again when the theme or the width changes, and for print. A hidden figure waits until it is shown. A static
    * picture in the element is hidden once it is drawn.
    * Returns {element, redraw(), on(plotlyEvent, listener)}. A point whose trace has
    * `meta: {links: [...]}` leads to that address.
@@ -135,21 +141,36 @@
     const listeners = [];
     let waiting = null;
     let width = 0;
+    let isPrinting = false;
+
+    function compose(medium) {
+      const c = R.colours(medium);
+      const { traces, layout = {}, config = {} } = make(c);
+      const marks = element.closest("[data-simulated]") ? [corner(c, R.t("simulated"))] : [];
+      const annotations = [...(layout.annotations ?? []), ...marks];
+      const size = { width: element.clientWidth, height: element.clientHeight };
+      // On a touch screen a drag scrolls the page, until a tool is chosen.
+      const touch = matchMedia("(pointer: coarse)").matches && !layout.scene ? { dragmode: false } : {};
+      const full = { template: template(c, R.pictureFrame(id)?.fontSize ?? 11.5), uirevision: id, ...size, ...layout, ...touch, annotations };
+      return { traces, layout: full, config: { ...CONFIG, ...config } };
+    }
+
+    function show(medium) {
+      const { traces, layout, config } = compose(medium);
+      const drawing = Plotly.react(element, traces, layout, config);
+      // With these, the figure shrinks with the sheet that it is printed on.
+      for (const svg of element.querySelectorAll(".main-svg")) svg.setAttribute("viewBox", `0 0 ${layout.width} ${layout.height}`);
+      element.style.setProperty("--shape", `${layout.width} / ${layout.height}`);
+      return drawing;
+    }
 
     async function draw() {
       await R.plotly();
       waiting = null;
+      if (isPrinting) return;
       width = element.clientWidth;
       if (!width) return;
-      const c = R.colours();
-      const { traces, layout = {}, config = {} } = make(c);
-      const marks = element.closest("[data-simulated]") ? [corner(c, R.t("simulated"))] : [];
-      const annotations = [...(layout.annotations ?? []), ...marks];
-      const size = { width, height: element.clientHeight };
-      // On a touch screen a drag scrolls the page, until a tool is chosen.
-      const touch = matchMedia("(pointer: coarse)").matches && !layout.scene ? { dragmode: false } : {};
-      const full = { template: template(c, R.pictureFrame(id)?.fontSize ?? 11.5), uirevision: id, ...size, ...layout, ...touch, annotations };
-      await Plotly.react(element, traces, full, { ...CONFIG, ...config });
+      await show("screen");
       if (element.dataset.drawn) return;
       element.dataset.drawn = "true";
       R.addButtons(element);
@@ -158,7 +179,7 @@
 
     const figure = {
       element,
-      save: (format) => save(element, format),
+      save: (format) => save(element, format, compose("file")),
       redraw: () => (waiting ??= inTurn(draw)),
       on(event, listener) {
         if (element.dataset.drawn) element.on(event, listener);
@@ -173,6 +194,12 @@
     });
     new ResizeObserver(() => element.clientWidth !== width && figure.redraw()).observe(element);
     document.addEventListener("themechange", figure.redraw);
+    // The browser prints as soon as this returns, so it cannot wait for its turn.
+    addEventListener("beforeprint", () => {
+      isPrinting = true;
+      if (element.dataset.drawn && element.clientWidth) show("print");
+    });
+    addEventListener("afterprint", () => ((isPrinting = false), figure.redraw()));
     figure.redraw();
     return figure;
   };

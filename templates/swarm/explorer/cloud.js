@@ -1,9 +1,11 @@
 // A cloud of events in a figure. A few are Plotly's own markers. Thousands would make the page
-// slow, so they are painted into one image; that needs no WebGL, and is saved with the figure.
+// slow, so they are painted into one image; that needs no WebGL. In a saved or printed figure every
+// event is a marker, which stays sharp at any size.
 "use strict";
 
 (() => {
   const MOST_MARKERS = 1200;
+  const MOST_PRINTED = 20000; // more would keep the reader waiting for the print dialog
   const OPACITY = 0.85;
   const POOR_OPACITY = 0.45;
 
@@ -134,7 +136,7 @@
     const cloud = { x, y, look, writeX };
     const quiet = { hoverinfo: "skip", showlegend: false };
     const annotations = outsideNote(c, outside);
-    if (rows.length > MOST_MARKERS) {
+    if (rows.length > (c.medium === "print" ? MOST_PRINTED : MOST_MARKERS) && c.medium !== "file") {
       const frame = { x: view.x.map(writeX), y: view.y, mode: "none", ...quiet };
       return { rows, annotations, traces: [frame], images: [picture(view, cloud, rows, lines(rows))] };
     }

@@ -1,9 +1,9 @@
-// The events of `R.data.events`: each catalog's columns, and the rows that pass the reader's filters.
+// The events of `R.data.events`: each catalog's columns, and their cells as a reader sees them.
 "use strict";
 
 (() => {
   const data = R.data.events;
-  const unpacked = S.cached((place) => S.unpack(data.pool[place]));
+  const unpacked = R.cached((place) => S.unpack(data.pool[place]));
   const UNKNOWN = { kind: "number", decimals: 0, values: new Float64Array(data.count).fill(NaN) };
 
   /** Times as the study's clocks showed them, in ms, so that no date passes through this computer's zone. */
@@ -13,16 +13,19 @@
   const offsets = S.unpack(data.offset_ms);
 
   S.writeTime = (ms) => new Date(Math.floor(ms)).toISOString().slice(0, -1);
+  /** A time as the controls hold it. */
+  S.controlTime = (ms) => S.writeTime(ms).slice(0, 16).replace("T", " ").replace(" 00:00", "");
+  /** A time as Plotly gives it. */
   S.readTime = (text) => Date.parse(`${text.replace(" ", "T")}${text.length > 10 ? "" : "T00:00"}Z`);
 
   /** One catalog, by its key. A column is {kind, decimals, names, values}; one it lacks is all unknown. */
-  S.catalog = S.cached((key) => {
+  S.catalog = R.cached((key) => {
     const { title, columns } = data.catalogs.find((catalog) => catalog.key === key);
     const places = new Map(columns);
-    const column = S.cached((name) =>
+    const column = R.cached((name) =>
       places.has(name) ? { ...data.pool[places.get(name)], values: unpacked(places.get(name)) } : UNKNOWN,
     );
-    const shown = S.cached((name) =>
+    const shown = R.cached((name) =>
       column(name).kind === "time" ? onClock(column(name).values, offsets) : column(name).values,
     );
     const located = column("status").names.indexOf("located");
@@ -45,7 +48,7 @@
       /** Rows from back to front: the poor, the source's and ours, and of each the small first. */
       get order() {
         const rank = shown("magnitude").map(
-          (magnitude, row) => (Number.isNaN(magnitude) ? -9 : magnitude) + 100 * (isPoor(row) ? -1 : ours(row)),
+          (magnitude, row) => (Number.isNaN(magnitude) ? -9 : magnitude) + 100 * (isPoor(row) ? -1 : +ours(row)),
         );
         return (order ??= S.indices(data.count).sort((a, b) => rank[a] - rank[b]));
       },
@@ -70,7 +73,7 @@
     hasPage[row] ? `${R.home}events/${data.study}/${renamed.get(S.eventId(row)) ?? S.eventId(row)}.html` : null;
 
   /** A column's title, or a curator's own name for it. */
-  S.columnTitle = (name) => document.querySelector(`[name=colour] [value="${CSS.escape(name)}"]`)?.text ?? name;
+  S.columnTitle = (name) => document.querySelector(`[name=colour] [value="${CSS.escape(name)}"]`)?.textContent ?? name;
 
   /** Our labels are translated; a curator's words are not. */
   S.label = (name, text) => (data.translated.includes(name) ? R.t(text).replace("_", " ") : text);
@@ -89,54 +92,5 @@
     return column.kind === "text"
       ? S.label(name, column.names[value])
       : R.number(value, decimals ?? Math.min(column.decimals, 3));
-  };
-
-  /** The place of a grade, or of the next better, among those that a catalog has. */
-  const worstGrade = (catalog, grade) =>
-    grade ? (catalog.column("quality").names ?? []).findLastIndex((name) => name <= grade) : undefined;
-
-  /** The filters that are set, each as a column and the range that passes. An unknown value fails. */
-  function limits(catalog, view) {
-    const end = Math.min(view.time("to") ?? Infinity, view.time("until") ?? Infinity);
-    const ranges = [
-      ["time", view.time("from"), end < Infinity ? end - 0.005 : undefined],
-      ["magnitude", view.number("min_magnitude"), view.number("max_magnitude")],
-      ["depth_km", view.number("min_depth"), view.number("max_depth")],
-      ["rms_s", undefined, view.number("max_rms")],
-      ["ellipse_major_km", undefined, view.number("max_ellipse")],
-      ["gap_deg", undefined, view.number("max_gap")],
-      ["n_used", view.number("min_readings"), undefined],
-      ["quality", undefined, worstGrade(catalog, view.text("grade"))],
-      ...[
-        ["depth_method", view.text("label")],
-        ["status", view.text("status")],
-        ["event_type", view.text("type")],
-      ]
-        .filter(([, text]) => text)
-        .map(([name, text]) => [name, ...Array(2).fill(catalog.column(name).names?.indexOf(text) ?? -1)]),
-    ];
-    return ranges
-      .filter(([, low, high]) => low !== undefined || high !== undefined)
-      .map(([name, low = -Infinity, high = Infinity]) => ({ name, low, high }));
-  }
-
-  function passing(rows, values, ranges) {
-    for (const { name, low, high } of ranges) {
-      const column = values(name);
-      rows = column ? rows.filter((row) => column[row] >= low && column[row] <= high) : rows.slice(0, 0);
-    }
-    return rows;
-  }
-
-  /** The chosen catalog, its `rows` that pass from back to front, and the `counted` rows that pass. */
-  S.select = (view) => {
-    const catalog = S.catalog(view.text("solution"));
-    const ranges = limits(catalog, view);
-    const forCounted = view.text("status") === "not_located" ? ranges.filter(({ name }) => name !== "status") : ranges;
-    return {
-      catalog,
-      rows: passing(catalog.order, catalog.values, ranges),
-      counted: passing(S.indices(S.counted.time.length), (name) => S.counted[name], forCounted),
-    };
   };
 })();

@@ -9,7 +9,7 @@
   const byId = (id) => document.getElementById(id);
   const [period, turner, scrubber, play] = ["period", "turner", "scrubber", "play"].map(byId);
 
-  S.selected = S.select(view);
+  S.selected = S.select();
   const [map, along, across] = data.centre ? S.drawSpace() : [];
   const times = S.drawTime();
   for (const figure of [map, along, across, ...times].filter(Boolean)) S.takeKeys(figure);
@@ -19,7 +19,7 @@
   // These controls leave the selection as it is, and so need less than everything drawn again.
   const ONLY = {
     ...{ map: () => redraw(map), along: () => redraw(along), across: () => redraw(across), eye: () => {} },
-    ...{ azimuth: space, width: space, centre: space, stretch: space, ellipses: space, shift: space },
+    ...{ azimuth: space, width: space, centre: space, length: space, stretch: space, ellipses: space, shift: space },
     ...{ sort: S.drawTable, page: S.drawTable, three_d: S.drawSolid },
   };
 
@@ -38,7 +38,23 @@
       R.element("b", {}, listed),
       ...details.filter(Boolean).map((text) => ` · ${text}`),
     );
+    byId("trouble").textContent = S.filterTroubles().join(" ");
   }
+
+  /** A printout has no controls, so it says what they were set to. */
+  function showPrintedView() {
+    const { catalog, filters } = S.selected;
+    const widthKm = view.number("width");
+    const parts = [
+      `${R.t("Solution")}: ${catalog.title}`,
+      view.text("shift") && `${R.t("Draw shifts from")}: ${S.catalog(view.text("shift")).title}`,
+      ...filters.map(({ words }) => words),
+      widthKm > 0 && R.t("Sections {km} km wide", { km: widthKm }),
+      decodeURI(location.href),
+    ];
+    byId("printed-view").textContent = parts.filter(Boolean).join(" · ");
+  }
+  addEventListener("beforeprint", showPrintedView);
 
   const periodTimes = ({ start, end }) => ({
     from: start === null ? "" : S.controlTime(start),
@@ -51,11 +67,10 @@
     const until = view.time("until");
     scrubber.value = until === undefined ? 1 : (until - from) / (to - from);
     scrubber.ariaValueText = byId("until").textContent =
-      until === undefined ? R.t("The whole time") : S.controlTime(until).replace("T", " ");
+      until === undefined ? R.t("The whole time") : S.controlTime(until);
     turner.value = (((view.number("azimuth") ?? 0) % 360) + 360) % 360;
-    const chosen = periods
-      .map(periodTimes)
-      .findIndex((span) => span.from === view.text("from") && span.to === view.text("to"));
+    const isChosen = (span) => ["from", "to"].every((name) => R.readDate(span[name]) === view.time(name));
+    const chosen = periods.map(periodTimes).findIndex(isChosen);
     if (period) period.selectedIndex = chosen + 1;
   }
 
@@ -69,7 +84,7 @@
   view.follow((names) => {
     showHelpers();
     if (names.every((name) => name in ONLY)) return Promise.all(names.map((name) => ONLY[name]()));
-    S.selected = S.select(view);
+    S.selected = S.select();
     if (view.text("page") !== "1") view.set({ page: null });
     return showAll();
   });
@@ -113,7 +128,8 @@
   if (early) view.set(periodTimes(periods[early - 1]));
   if (turned) view.set({ azimuth: turned });
   if (scrubbed < 1) showUntil(scrubbed);
+  if (S.selected.isFiltered) byId("filters").open = true;
   showHelpers();
   Promise.resolve(map?.redraw()).then(() => (byId("explorer").dataset.live = Math.round(performance.now())));
-  showAll().then(() => (byId("explorer").dataset.ready = Math.round(performance.now())));
+  S.ready = showAll().then(() => (byId("explorer").dataset.ready = Math.round(performance.now())));
 })();

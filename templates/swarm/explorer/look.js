@@ -80,18 +80,9 @@
     document.getElementById("symbols").replaceChildren(...entries);
   };
 
-  let isSaving = false;
-
-  /** A saved map leaves the page, so it takes the key with it. */
-  S.savesKey = (figure) => {
-    const { save } = figure;
-    const redraw = (saving) => ((isSaving = saving), figure.redraw());
-    figure.save = (format) => redraw(true).then(() => save(format)).finally(() => redraw(false));
-  };
-
-  /** The key as traces and layout, while the map is being saved. */
+  /** A saved map leaves the page, so it takes the key with it, as traces and layout. */
   S.savedKey = (c) => {
-    if (!isSaving) return { traces: [], layout: { showlegend: false } };
+    if (c.medium !== "file") return { traces: [], layout: { showlegend: false } };
     const look = S.look(c);
     const trace = (name, marker) => ({ x: [null], y: [null], mode: "markers", name: R.text(name), marker, showlegend: !!name });
     const bgcolor = R.alpha(c.paper, 0.8);

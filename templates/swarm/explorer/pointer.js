@@ -70,7 +70,7 @@
     ].filter(Boolean);
   };
 
-  function show(row, { clientX, clientY } = {}) {
+  function show(row, { clientX = 0, clientY = 0 } = {}) {
     S.ring(row);
     card.hidden = row === undefined;
     if (card.hidden) return;
@@ -99,7 +99,7 @@
       (event) => ([pointer, followed] = [event.pointerType || "mouse", false]),
       true,
     );
-    element.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && show());
+    element.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && pointer === "mouse" && show());
     element.addEventListener("pointermove", (event) => {
       if (event.pointerType !== "mouse") return;
       pointer = "mouse";
@@ -127,7 +127,7 @@
     const ring = shown.get(element)?.ring ?? R.element("span", { className: "ring", hidden: true });
     element.after(ring);
     shown.set(element, { view, rows: cloud.rows, x, y, ring });
-    element.dataset.events = cloud.rows.length;
+    element.dataset.events = String(cloud.rows.length);
     return cloud;
   };
 })();

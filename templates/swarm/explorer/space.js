@@ -10,10 +10,33 @@
   const stations = R.data.map.stations.filter(({ station }) => codes.has(station));
   const { view } = S;
 
-  const centre = () => view.numbers("centre", 2) ?? data.centre;
+  const centre = () => /** @type {[number, number]} */ (view.numbers("centre", 2) ?? data.centre);
   const azimuthOf = (name) => ((((view.number("azimuth") ?? 0) + SECTIONS[name].turn) % 360) + 360) % 360;
   const halfWidthKm = () => (view.number("width") > 0 ? view.number("width") / 2 : Infinity);
-  const reachOf = (name) => S.reach(azimuthOf(name), centre());
+  const toward = ({ x, y }, azimuth) => S.toward(x, y, centre(), azimuth);
+
+  /** Only a section that the reader has drawn has ends. */
+  const halfLengthKm = (name) => (name === "along" && view.number("length") > 0 ? view.number("length") / 2 : Infinity);
+
+  function inBand(name, rows) {
+    const [along, aside] = [0, 90].map((turn) => toward(S.selected.catalog, azimuthOf(name) + turn));
+    const [halfLength, halfWidth] = [halfLengthKm(name), halfWidthKm()];
+    return rows.filter((row) => Math.abs(along[row]) <= halfLength && Math.abs(aside[row]) <= halfWidth);
+  }
+
+  /**
+   * The km `along` a section and the `depths` that it is to show. Until the reader narrows the events
+   * they are the whole study's, so that a change of solution moves the events and not the axes.
+   */
+  function roomOf(name) {
+    const { catalog, framed, isFiltered } = S.selected;
+    const rows = isFiltered || ["width", "centre"].some(view.isChanged) ? inBand(name, framed) : null;
+    const half = halfLengthKm(name);
+    if (half < Infinity) return { along: [-half, half], depths: S.depthsKm(rows), isFitted: true };
+    const fitted = rows && S.extentOf(toward(catalog, azimuthOf(name)), rows);
+    const along = fitted ? S.padded(fitted, 0.03, 1) : S.reach(azimuthOf(name), centre());
+    return { along, depths: S.depthsKm(rows), isFitted: !!fitted };
+  }
 
   function zoomed(id) {
     const box = view.numbers(id, 4);
@@ -59,7 +82,7 @@
     const [azimuth, { letter }] = [(azimuthOf(name) * Math.PI) / 180, SECTIONS[name]];
     const [sin, cos] = [Math.sin(azimuth), Math.cos(azimuth)];
     const at = (along, across) => R.offset(...centre(), along * sin + across * cos, along * cos - across * sin);
-    const [[start, end], half] = [reachOf(name), halfWidthKm()];
+    const [[start, end], half] = [roomOf(name).along, halfWidthKm()];
     const corners = [at(start, -half), at(end, -half), at(end, half), at(start, half)];
     const path = half < Infinity ? `M${corners.join("L")}Z` : `M${at(start, 0)}L${at(end, 0)}`;
     return {
@@ -87,7 +110,8 @@
     const { catalog } = S.selected;
     const frame = S.mapView(zoomed("map") ?? S.frame().map, S.plotArea("map"));
     const needed = ellipseColumns();
-    const outline = (row) => R.ellipse(catalog.y[row], catalog.x[row], ...needed.map((values) => values[row]), 28);
+    const [major, minor, azimuth] = needed;
+    const outline = (row) => R.ellipse(catalog.y[row], catalog.x[row], major[row], minor[row], azimuth[row], 28);
     const cloud = S.eventCloud(c, "map", frame.view, {
       x: catalog.x,
       y: catalog.y,
@@ -123,33 +147,31 @@
 
   function section(c, name) {
     const { catalog, rows } = S.selected;
-    const [azimuth, half, exaggeration] = [azimuthOf(name), halfWidthKm(), view.number("stretch")];
-    const place = (one) => ({ x: S.toward(one.x, one.y, centre(), azimuth), y: one.values("depth_km") });
-    const aside = S.toward(catalog.x, catalog.y, centre(), azimuth + 90);
-    // Both sections get the longer one's scale.
-    const longest = Math.max(
-      ...Object.keys(SECTIONS)
-        .map(reachOf)
-        .map(([start, end]) => end - start),
-    );
-    const whole = { x: S.padded(reachOf(name), 0, 1.08 * longest), y: S.frame().depths_km };
+    const [azimuth, exaggeration, room] = [azimuthOf(name), view.number("stretch"), roomOf(name)];
+    const place = (one) => ({ x: toward(one, azimuth), y: one.values("depth_km") });
+    // For the whole study, both sections get the longer one's scale.
+    const lengths = (room.isFitted ? [room] : Object.keys(SECTIONS).map(roomOf)).map(({ along }) => along[1] - along[0]);
+    const whole = { x: S.padded(room.along, 0, 1.08 * Math.max(...lengths)), y: room.depths };
     const frame = S.sectionView(zoomed(name) ?? whole, S.plotArea(name), exaggeration);
-    const points = place(catalog);
-    const inBand = rows.filter((row) => Math.abs(aside[row]) <= half);
+    const [points, shown] = [place(catalog), inBand(name, rows)];
     const cloud = S.eventCloud(c, name, frame, {
       ...points,
-      rows: inBand,
+      rows: shown,
       lines: lines(c, place, errorCross(points, azimuth)),
     });
-    const [start, finish] = reachOf(name);
+    const [start, finish] = room.along;
     const [{ letter }, low] = [SECTIONS[name], frame.y[0] + 0.06 * (frame.y[1] - frame.y[0])];
     const titles = [
       R.t("Distance toward {azimuth}° (km)", { azimuth: R.number(azimuth) }),
       exaggeration === 1 ? R.t("Depth (km)") : R.t("Depth (km), stretched {times} times", { times: exaggeration }),
     ];
     const { xaxis, yaxis, margin, annotations } = S.axes(name, frame, titles);
+    const beside = rows.filter((row) => !Number.isNaN(catalog.y[row])).length - shown.length;
+    const text = R.t("{count} outside the band", { count: R.number(beside) });
+    // On the line of the axis's title, where it covers no event.
+    if (beside) annotations.push({ ...annotations[0], name: "beside", text, x: 1, xanchor: "right", font: { size: 9.5, color: c.muted } });
     const line = { color: getComputedStyle(document.body).getPropertyValue("--caution"), width: 1.4 };
-    const ground = { ...R.ground(...centre(), azimuth, ...frame.x), name: "ground", mode: "lines", line, hoverinfo: "skip" };
+    const ground = { ...R.ground(...centre(), azimuth, frame.x[0], frame.x[1]), name: "ground", mode: "lines", line, hoverinfo: "skip" };
     return {
       traces: [ground, ...cloud.traces],
       layout: {
@@ -165,7 +187,6 @@
       zoomable(R.map, "map", map),
       ...Object.keys(SECTIONS).map((name) => zoomable(R.figure, name, (c) => section(c, name))),
     ];
-    S.savesKey(figures[0]);
     document.getElementById("recentre").onclick = () => {
       const { xaxis, yaxis } = figures[0].element.layout;
       view.set({

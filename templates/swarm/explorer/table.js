@@ -12,8 +12,8 @@
   const pageRows = Number(table.dataset.rows);
 
   /** All rows in the order of a column, falling if "-" precedes its name. The unknown come last. */
-  const orderOf = S.cached((catalog) =>
-    S.cached((sort) => {
+  const orderOf = R.cached((catalog) =>
+    R.cached((sort) => {
       const sign = sort.startsWith("-") ? -1 : 1;
       const keys = catalog
         .values(sort.replace(/^-/, ""))
@@ -89,7 +89,7 @@
     return `${S.writeTime(ms)}${String(microseconds).padStart(3, "0")}Z`;
   }
 
-  function csvCell({ kind, names, values }, row) {
+  function csvCell({ kind, names = [], values }, row) {
     if (Number.isNaN(values[row])) return "";
     if (kind === "time") return csvTime(values[row]);
     return kind === "text" ? csvText(names[values[row]]) : values[row];

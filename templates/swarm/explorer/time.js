@@ -13,9 +13,6 @@
     return to > from ? [from, to] : whole;
   };
 
-  /** A time as the controls hold it. */
-  S.controlTime = (ms) => S.writeTime(ms).slice(0, 16);
-
   /** A band for every second period or each that stands apart, and the titles that have room. */
   function periodMarks(c, id) {
     const [[first, last], { width }, { scale }] = [S.span(), S.plotArea(id), R.pictureFrame(id)];
@@ -38,7 +35,7 @@
   function timeLayout(c, id, y, title) {
     const { xaxis, yaxis, ...rest } = S.axes(id, { x: S.span(), y }, [title]);
     const written = xaxis.tickvals ? { tickvals: xaxis.tickvals.map(S.writeTime) } : { ...S.dateAxis, nticks: 5 };
-    const until = view.time("until") && S.writeTime(view.time("until"));
+    const until = view.time("until") !== undefined && S.writeTime(view.time("until"));
     const cursor = until
       ? [{ type: "line", yref: "paper", x0: until, x1: until, y0: 0, y1: 1, line: { color: c.vermilion, width: 1.5 } }]
       : [];
@@ -53,7 +50,7 @@
 
   function depthAgainstTime(c) {
     const { catalog } = S.selected;
-    const frame = { x: S.span(), y: S.frame().depths_km.toReversed(), ...S.plotArea("depth-time") };
+    const frame = { x: S.span(), y: S.depthsKm(S.selected.isFiltered ? S.selected.framed : null).toReversed(), ...S.plotArea("depth-time") };
     const cloud = S.eventCloud(c, "depth-time", frame, {
       x: catalog.values("time"),
       y: catalog.values("depth_km"),

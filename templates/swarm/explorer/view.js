@@ -3,7 +3,7 @@
 
 (() => {
   const form = document.getElementById("view");
-  const controls = [...form.elements].filter((control) => control.name);
+  const controls = /** @type {Control[]} */ ([...form.elements]).filter((control) => control.name);
   const named = new Map(controls.map((control) => [control.name, control]));
   const listeners = [];
 
@@ -46,13 +46,16 @@
   }
 
   keepInAddress();
+  addEventListener("beforeprint", keepInAddress); // the printout names it
 
   const finite = (value) => (Number.isFinite(value) ? value : undefined);
 
   S.view = {
     text: (name) => read(named.get(name)),
     number: (name) => finite(parseFloat(S.view.text(name))),
-    time: (name) => finite(S.readTime(S.view.text(name))),
+    time: (name) => R.readDate(S.view.text(name)),
+    control: (name) => named.get(name),
+    isChanged: (name) => S.view.text(name) !== defaults.get(name),
 
     /** So many numbers, kept with commas between them; undefined unless they are all there. */
     numbers(name, count) {
@@ -73,6 +76,9 @@
   };
 
   // Some controls stand beside the figure that they serve, outside the form's element.
-  document.addEventListener("input", ({ target }) => controls.includes(target) && announce([target.name]));
+  document.addEventListener("input", ({ target }) => {
+    const control = controls.find((one) => one === target);
+    if (control) announce([control.name]);
+  });
   form.addEventListener("submit", (event) => event.preventDefault());
 })();

@@ -1,5 +1,6 @@
 """Static pictures, their axes and their names, against geometry."""
 
+import json
 import re
 from datetime import UTC, datetime
 from itertools import combinations
@@ -20,6 +21,10 @@ from tests.site.made_up import HOSTILE
 def shown(figure, language="en"):
     legend, svg = draw(figure, False).filled(str, language, id="a", root="")
     return html.fromstring(f"<div><ul>{legend}</ul>{svg}</div>")
+
+
+def described(figure):
+    return json.loads(shown(figure).xpath("//script")[0].text)
 
 
 def numbers(element):
@@ -105,5 +110,19 @@ def test_words_stay_text_and_follow_the_language():
     figure = Figure(Axis(0, 1, HOSTILE), Axis(0, 1), [points])
     assert {HOSTILE, "Peak <i>"} <= set(shown(figure).itertext())
     assert "峰" in shown(figure, "ja").itertext()
-    assert shown(figure).xpath("//@data-labels") == [HOSTILE]
+    assert described(figure)["marks"][0]["labels"] == [HOSTILE]
     assert not shown(figure).xpath("//img | //i")
+
+
+def test_the_script_is_told_of_points_and_gaps_that_the_picture_does_not_show():
+    marks = [Points([0.5, 3], [0.5, 0.5]), Lines([0, 1, np.nan, 0, 1], [0, 0, np.nan, 1, 1])]
+    figure = Figure(Axis(0, 1), Axis(0, 1), marks)
+    (width, height), (points, lines) = figure.box.area, described(figure)["marks"]
+    assert points["x"] == [width / 2, 3 * width]
+    assert lines == {"x": [0, width, None, 0, width], "y": [height, height, None, 0, 0]}
+    assert shown(figure).xpath("//path[@class='circle ink']/@d")[0].count("M") == 1
+
+
+def test_a_square_is_no_stroke_of_zero_length_which_pdf_readers_drop():
+    figure = Figure(Axis(0, 1), Axis(0, 1), [Points([0.5], [0.5], symbol="square")])
+    assert 0 < numbers(shown(figure).xpath("//path[@class='square ink']")[0])[2] < 0.5

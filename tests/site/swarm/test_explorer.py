@@ -33,7 +33,7 @@ PIXEL_OF = """([id, x, y]) => {
 PLACES = """() => [...document.querySelectorAll("[data-own-script], #cite")].map(
     (one) => [one.offsetWidth, one.offsetHeight, one.getBoundingClientRect().top + scrollY])"""
 DOTS_PICTURED = """(id) => [...document.querySelectorAll(`#${id} .picture .event`)]
-    .reduce((sum, path) => sum + path.getAttribute("d").split("M").length - 1, 0)"""
+    .reduce((sum, path) => sum + path.getAttribute("d").split(/m/i).length - 1, 0)"""
 RANGES = """(id) => {
     const [{ x, y }, { xaxis, yaxis }] = [R.pictureFrame(id), document.getElementById(id).layout];
     const number = (at) => (typeof at === "string" ? S.readTime(at) : at);
@@ -179,6 +179,70 @@ def test_every_figure_and_the_table_follow_the_filters(explore, catalog):
     good = (catalog.depth_method == "free") & (catalog.gap_deg <= 100)
     assert 0 < good.sum() < made_up.RELOCATED
     assert shown(page) == [good.sum()] * 4
+
+
+def test_dates_need_no_time_and_a_filter_that_leaves_nothing_says_why(explore, catalog):
+    page = explore()
+    page.fill("[name=from]", "1970-01-20")
+    page.fill("[name=to]", "昭和45年2月")
+    days = catalog.time.dt.tz_convert("+09:00").dt.strftime("%Y-%m-%d")
+    count = days.between("1970-01-20", "1970-01-31").sum()
+    expect(page.locator("#selected")).to_contain_text(f"{count} of 1,500")
+    for name, text, said in (
+        ("min_magnitude", "9", f"“Magnitude ≥ 9”: the values run from {catalog.magnitude.min():g}"),
+        ("min_magnitude", "", ""),
+        ("to", "1970-01-10", "together: Time ≥ 1970-01-20 JST; Time < 1970-01-10 JST"),
+        ("to", "soon", "“soon” is not a date"),
+    ):
+        page.fill(f"[name={name}]", text)
+        assert said in page.text_content("#trouble")
+    page.evaluate("['before', 'after'].map((when) => dispatchEvent(new Event(when + 'print')))")
+    assert "Time ≥ 1970-01-20 JST" in page.text_content("#printed-view")
+
+
+def test_a_section_is_drawn_on_the_map_fits_its_events_and_counts_the_rest(explore, catalog):
+    page = explore(status="located")
+    ours = catalog[catalog.status == "located"]
+    middle = ours.latitude.median(), ours.longitude.median()
+    page.click("#draw-section")
+    scroll_to(page, "#map")
+    for east in (-0.02, 0.02):
+        page.mouse.click(*page.evaluate(PIXEL_OF, ["map", middle[1] + east, middle[0]]))
+    settle(page)
+    view = {name: page.input_value(f"[name={name}]") for name in ("azimuth", "length", "width")}
+    azimuth_deg, length_km, width_km = map(float, view.values())
+    assert (azimuth_deg, length_km) == (90, pytest.approx(3.6, rel=0.05))  # 0.04° at 35°N
+    places = project(ours, tuple(page.evaluate("S.view.numbers('centre', 2)")), 90)
+    is_within = (places.along_km.abs() <= length_km / 2) & (places.across_km.abs() <= width_km / 2)
+    assert shown(page)[1] == is_within.sum() > 0
+    expect(page.locator("#along")).to_contain_text(f"{(~is_within).sum()} outside the band")
+
+    whole_km = np.ptp(
+        explore().evaluate("document.getElementById('depth-time').layout.yaxis.range")
+    )
+    explore(min_depth=7, max_depth=8)
+    fitted = page.evaluate("document.getElementById('depth-time').layout.yaxis.range")
+    assert fitted == pytest.approx([8, 7], abs=0.15)
+    assert whole_km > 3
+
+
+def test_a_saved_map_has_a_vector_point_for_each_event(explore):
+    page = explore()
+    with page.expect_download() as download:
+        page.locator("figure:has(#map)").get_by_role("button", name="Save as SVG").click()
+    svg = download.value.path().read_text()
+    assert svg.count('class="point"') >= EVENTS
+    assert "<image" not in svg
+
+
+def test_a_list_sorts_over_all_its_pages(window, built, catalog):
+    window.goto((built / "lists/made-up/2.html").as_uri())
+    window.get_by_role("button", name="Latitude").click()
+    window.get_by_role("button", name="Next").click()
+    latitudes = window.locator("tbody td:nth-child(3)").all_text_contents()
+    assert np.array(latitudes, float) == pytest.approx(
+        np.sort(catalog.latitude)[500:1000], abs=1e-4
+    )
 
 
 def test_sections_turn_narrow_and_keep_true_scale(explore, catalog):
