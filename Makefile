@@ -27,11 +27,17 @@ test-lowest: $(LOWEST)/.installed
 	$(LOWEST)/bin/python -m compileall -q reprocess
 	REPROCESS_CACHE=$(CURDIR)/$(LOWEST)/cache $(LOWEST)/bin/pytest $(PYTEST_OPTIONS) $(ARGS)
 
-lint: .venv/.installed-dev
+lint: .venv/.installed-dev node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+	npm run --silent lint
+
+# package.json fixes the versions. A lock file would name the registry that it was made with.
+node_modules/.installed: package.json
+	npm install --silent --no-package-lock --no-audit --no-fund --ignore-scripts
+	touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

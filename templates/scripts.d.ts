@@ -99,6 +99,7 @@ interface Site {
   isFirstHover(element: HTMLElement, event: PointerEvent): boolean;
   repeatClick(element: Element, click: PointerEvent): void;
   addButtons(element: HTMLElement, ...others: Node[]): void;
+  offerPlotly(element: HTMLElement): void;
   colours(medium?: Medium): Colours;
   alpha(colour: string, opacity: number): string;
   text(text: unknown): string;
@@ -235,6 +236,36 @@ interface Swarm {
   drawTime(): Figure[];
   drawTable(): void;
   drawSolid(): Promise<unknown> | undefined;
+}
+
+type EditRow = Record<string, string>;
+type Decision = { key?: string; title: string; rows: EditRow[]; isAccepted: boolean; madeMs: number };
+type Fault = { message: string; place?: number; cell?: string };
+
+/** `Desk`, which the review's page has. */
+interface Desk {
+  data: Open;
+  readTime(typed: string): { text: string; ms: number; hasZone: boolean; isDay: boolean } | null;
+  isSameEdit(a: Open, b: Open): boolean;
+  faultOf(row: Open, others: Open[]): string[] | null;
+  decisions: {
+    get(key: string): Decision | null;
+    set(key: string, decision: Decision | null): void;
+    all(): Decision[];
+    setting(name: string): any;
+    setSetting(name: string, value: unknown): void;
+    areKept(): boolean;
+    isOutdated(): boolean;
+    newRows(except?: string): EditRow[];
+    clearApplied(): number;
+  };
+  form: {
+    rows(): EditRow[];
+    show(rows: EditRow[]): void;
+    add(cells: EditRow): void;
+    mark(fault: Fault | null): HTMLElement | undefined;
+    onChange(listener: () => void): void;
+  };
 }
 
 declare const Plotly: {

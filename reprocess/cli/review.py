@@ -38,9 +38,9 @@ def review(
             say("\nThe last run also drew on the event's neighbours; this one does not.")
         return
 
-    from reprocess.review import page
+    from reprocess.site import desk
 
-    page.check_folder(out)
+    desk.check_folder(out)
     found = review_study(loaded, archive)
     warn(*found.notes)
     for place, finding in enumerate(found.findings[:top], 1):
@@ -48,4 +48,6 @@ def review(
     counts = Counter(finding.kind for finding in found.findings)
     listed = ", ".join(f"{count:,} {kind}" for kind, count in counts.items())
     say(f"On the page: {listed}." if counts else "Nothing stands out.")
-    say(f"Open {page.write_page(found, out)}")
+    if found.passed_over:
+        say(f"Passed over, as the edits say: {len(found.passed_over):,}.")
+    say(f"Open {desk.write_page(found, out)}")

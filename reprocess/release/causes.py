@@ -57,7 +57,7 @@ def _of_edits(known: pd.DataFrame, edits: pd.DataFrame, label: str) -> Iterator[
     seen = {row[:-2] for row in known[columns].itertuples(index=False)}
     touched: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for row in edits[columns].itertuples(index=False):
-        if row[:-2] not in seen and row.action not in ("note", "attach"):
+        if row[:-2] not in seen and row.action not in ("note", "attach", "dismiss"):
             left = [row.original] if row.action == "move_to_event" else []
             for event_id in (row.event_id, *left):
                 how = _HOW.get(row.action, "{0.value}").format(row)

@@ -9,9 +9,9 @@ import pandas as pd
 from reprocess.core.polarities import REVERSED, polarity_signs
 from reprocess.locate.faults.finding import MINUTE_SLIP, PHASE_SWAP
 from reprocess.locate.faults.stations import CLOCK, POSITION
-from reprocess.review.finding import Evidence, Finding, Proposal
+from reprocess.review.finding import LEAST_FAULT_SCORE, Evidence, Finding, Proposal
 
-_OF_STATIONS, _OF_READINGS = 1000.0, 100.0
+_OF_STATIONS, _OF_READINGS = 10 * LEAST_FAULT_SCORE, LEAST_FAULT_SCORE
 
 
 def suspected_faults(evidence: Evidence, most: int) -> Iterator[Finding]:
@@ -48,7 +48,8 @@ def _clock(evidence: Evidence, fault: Any, rows: pd.Index) -> Finding:
     )
     shift = {"action": "shift", "value": f"{-fault.offset_s:.2f}", "reason": "clock error"}
     proposals = tuple(
-        shift | {"station": code} | evidence.span_of(own) for code, own in _as_named(evidence, rows)
+        shift | {"station": code} | evidence.span_of(own)
+        for code, own in evidence.by_station_as_read(rows)
     )
     edits = evidence.solution.edits
     shifts = edits[(edits["action"] == "shift") & (edits["station"] == fault.station)]
@@ -70,7 +71,7 @@ def _position(evidence: Evidence, fault: Any, rows: pd.Index) -> Finding:
     exclude = {"action": "exclude", "reason": "the station's position is in doubt"}
     proposals = tuple(
         exclude | {"station": code} | evidence.span_of(own)
-        for code, own in _as_named(evidence, rows)
+        for code, own in evidence.by_station_as_read(rows)
     )
     score = _OF_STATIONS + len(rows)
     where = "", fault.station, tuple(rows)
@@ -89,16 +90,10 @@ def _reversal(evidence: Evidence, fault: Any) -> Finding:
     reverse = {"action": "reverse_polarity", "reason": "wired backward"}
     proposals = tuple(
         reverse | {"station": code} | (evidence.span_of(named) if len(rows) < len(own) else {})
-        for code, named in _as_named(evidence, rows)
+        for code, named in evidence.by_station_as_read(rows)
     )
     where = "", fault.station, tuple(rows)
     return Finding(REVERSED, _OF_STATIONS + len(rows), title, detail, evidence, *where, proposals)
-
-
-def _as_named(evidence: Evidence, rows: pd.Index) -> list[tuple[str, pd.Index]]:
-    """The rows by their stations in the inputs, which an edit may since have renamed."""
-    names = evidence.as_read["station"].iloc[rows].astype("str")
-    return list(names.groupby(names).groups.items())
 
 
 def _slip(evidence: Evidence, slipped: pd.DataFrame) -> tuple[str, str, tuple[Proposal, ...]]:

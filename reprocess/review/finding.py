@@ -9,10 +9,12 @@ import pandas as pd
 from reprocess.core.results import Solution
 from reprocess.core.tables import Dataset, numbers, texts
 from reprocess.formats.places import FILE, LINE
+from reprocess.pipeline.edits import Edit
 from reprocess.pipeline.edits.selecting import Rows
 
 # The filled cells of a row of the edits table.
 Proposal = dict[str, str]
+LEAST_FAULT_SCORE = 100.0
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,11 @@ class Evidence:
             for row, cells in self._names.loc[rows].to_dict("index").items()
         ]
 
+    def by_station_as_read(self, rows: list[int] | pd.Index) -> list[tuple[str, pd.Index]]:
+        """The rows by their stations in the inputs, which an edit may since have renamed."""
+        names = self.as_read["station"].iloc[rows].astype("str")
+        return list(names.groupby(names).groups.items())
+
     def span_of(self, rows: list[int] | pd.Index, step: str = "s") -> Proposal:
         """The shortest span that holds these readings."""
         times = self.as_read["time"].iloc[rows]
@@ -95,6 +102,8 @@ class Finding:
         The readings that it is about, as rows of the solution's.
     proposals : tuple of dict
         The rows of the edits table that would settle it.
+    passed_over_by : Edit or None
+        The `dismiss` or `note` row that says that it was seen, with its `line` and `reason`.
     """
 
     kind: str
@@ -106,3 +115,27 @@ class Finding:
     station: str = ""
     rows: tuple[int, ...] = ()
     proposals: tuple[Proposal, ...] = ()
+    passed_over_by: Edit | None = None
+
+    @property
+    def is_fault(self) -> bool:
+        return self.score >= LEAST_FAULT_SCORE
+
+    @cached_property
+    def subjects(self) -> tuple[Proposal, ...]:
+        """The cells that select what it is about, for a row that dismisses it or remarks on it."""
+        evidence, rows = self.evidence, list(self.rows)
+        if not self.station:
+            return ({"event_id": self.event_id},)
+        if self.event_id:
+            return tuple(evidence.cells_of_each(rows))
+        named = evidence.by_station_as_read(rows)
+        return tuple({"station": code} | evidence.span_of(own) for code, own in named)
+
+    @property
+    def key(self) -> str:
+        """What tells it from the others, in this review and in the next. Its figures may change."""
+        cells = self.subjects[0] | {"end": ""}
+        if not self.event_id:  # a station's fault is known by the day on which it began
+            cells["start"] = cells.get("start", "")[: len("1966-04-05")]
+        return " ".join(filter(None, [self.kind, *cells.values()]))

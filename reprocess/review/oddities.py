@@ -1,6 +1,6 @@
 """What is odd without being a known fault. Each score is under 100, and grows with the oddity.
 
-A reading or event with a note is left out, and so is a kept reading: the curator has seen it.
+Each kind is given with the oddest first. A kept reading is left out: the curator vouches for it.
 """
 
 from collections.abc import Iterator
@@ -32,18 +32,18 @@ def _score(size: float) -> float:
     return 100 * size / (size + 4)
 
 
-def _unseen_readings(evidence: Evidence, at_fault: set[int]) -> pd.DataFrame:
+def _open_readings(evidence: Evidence, at_fault: set[int]) -> pd.DataFrame:
     readings = evidence.readings
-    seen = readings["edited"].str.contains("keep|note") | readings.index.isin(at_fault)
+    seen = readings["edited"].str.contains("keep") | readings.index.isin(at_fault)
     return readings[~seen]
 
 
-def _unseen_events(evidence: Evidence, located: bool = True) -> pd.DataFrame:
-    catalog, edits = evidence.catalog, evidence.solution.edits
-    seen = edits["event_id"][(edits["action"] == "note") & (edits["station"] == "")]
-    return catalog[
-        ((catalog["status"] == "located") == located) & ~among(catalog["event_id"], seen)
-    ]
+def _events(evidence: Evidence, located: bool = True) -> pd.DataFrame:
+    return evidence.catalog[(evidence.catalog["status"] == "located") == located]
+
+
+def _largest_first(table: pd.DataFrame, column: str) -> pd.DataFrame:
+    return table.sort_values(column, ascending=False, kind="stable")
 
 
 def _of_reading(
@@ -61,16 +61,17 @@ def _of_event(
     evidence: Evidence, event_id: str, kind: str, size: float, title: str, detail: str
 ) -> Finding:
     note = {"action": "note", "event_id": event_id}
-    title, detail = f"{event_id}: {title}", f"{detail} A note marks the event as seen."
+    title, detail = f"{event_id}: {title}", f"{detail} If it is sound, dismiss this or add a note."
     return Finding(kind, _score(size), title, detail, evidence, event_id, proposals=(note,))
 
 
 def influential(
-    evidence: Evidence, model: Model, at_fault: set[int], most: int
+    evidence: Evidence, model: Model, at_fault: set[int], seen: set[int]
 ) -> Iterator[Finding]:
     """In each event, the reading that moves it most, if that is more than chance would do.
 
-    With few readings, a sound one often moves its event by the whole error.
+    With few readings, a sound one often moves its event by the whole error. A reading that was
+    `seen` does not hide the next.
     """
     catalog = evidence.catalog
     # The scatter of the readings is what one reading is judged against, not the model's error.
@@ -81,51 +82,52 @@ def influential(
             ("formal_depth_km", "depth_error_km"),
         )
     )
-    readings = _unseen_readings(evidence, at_fault)[["event_id"]]
+    readings = _open_readings(evidence, at_fault)[["event_id"]]
     readings = readings.join(influence(evidence.solution, model))
     readings["error_km"] = readings["event_id"].map(np.hypot(major_km, depth_km.fillna(0)))
     readings["is_apart"] = readings["sigmas"] > _APART_SIGMAS
     least_km = readings["error_km"] * np.where(readings["is_apart"], 0.25, _FAR_ERRORS)
     readings["size"] = readings["moved_km"] / least_km
     readings = readings[(readings["size"] > 1) & (readings["moved_km"] > _LEAST_MOVE_KM)]
-    readings = readings.sort_values("size", ascending=False).drop_duplicates("event_id")
-    for reading in readings.head(most).itertuples():
+    readings = readings.assign(is_seen=readings.index.isin(seen)).sort_values("size")[::-1]
+    is_first = readings["is_seen"] | ~readings.duplicated(["event_id", "is_seen"])
+    for reading in readings[is_first].itertuples():
         detail = (
             f"Without it the hypocenter would move by about {reading.moved_km:.2f} km; the scatter "
             f"of the readings accounts for {reading.error_km:.2f} km. "
         ) + (
             f"It disagrees with the others by {reading.sigmas:.1f} times its expected error."
             if reading.is_apart
-            else "It agrees with the others, so check it against the ledger, and add a note."
+            else "It agrees with the others, so check it against the ledger, and dismiss this."
         )
         title = f"moves the event by {reading.moved_km:.2f} km"
         size, action = reading.size, "exclude" if reading.is_apart else "note"
         yield _of_reading(evidence, reading.Index, "influence", size, title, detail, action)
 
 
-def rejected(evidence: Evidence, at_fault: set[int], most: int) -> Iterator[Finding]:
+def rejected(evidence: Evidence, at_fault: set[int]) -> Iterator[Finding]:
     """The rejected readings that miss by most. They do no harm, but a misread one can be mended."""
-    readings = _unseen_readings(evidence, at_fault)
+    readings = _open_readings(evidence, at_fault)
     sigma_s = readings["sigma_s"].fillna(readings["sigma_s"].median())
     sigmas = (readings["residual_s"] / sigma_s).abs()[readings["reason"] == Unused.LARGE_RESIDUAL]
     detail = "The locator left it out. Look for a slip in copying, or keep it if it is right."
-    for row, count in sigmas[sigmas > _LEAST_SIGMAS].nlargest(most).items():
+    for row, count in sigmas[sigmas > _LEAST_SIGMAS].sort_values(ascending=False).items():
         title = f"rejected, {readings['residual_s'][row]:+.2f} s off"
         size = np.log10(count) / 2
         yield _of_reading(evidence, row, "rejected", size, title, detail, "exclude")
 
 
-def doubtful(evidence: Evidence, at_fault: set[int], most: int) -> Iterator[Finding]:
+def doubtful(evidence: Evidence, at_fault: set[int]) -> Iterator[Finding]:
     """The events that have readings which association could not place for certain."""
-    readings = _unseen_readings(evidence, at_fault)
+    readings = _open_readings(evidence, at_fault)
     settled = readings["edited"].str.contains("exclude|move_to_event")
     settled |= readings["edited"].str.contains("shift") & readings["used"]  # it fits now
     groups = readings[(readings["association"] == DOUBTFUL) & ~settled].groupby("event_id").groups
     detail = (
         "They were grouped by time, but fit this event poorly, fit another as well, or are too few "
-        "to test. Move or exclude them, or add a note if they belong here."
+        "to test. Move or exclude them, or dismiss this if they belong here."
     )
-    for event_id, rows in sorted(groups.items(), key=lambda item: -len(item[1]))[:most]:
+    for event_id, rows in sorted(groups.items(), key=lambda item: -len(item[1])):
         title = f"{event_id}: {len(rows)} of its readings may belong elsewhere"
         proposals = tuple(evidence.cells_of(row) | {"action": "exclude"} for row in rows)
         size = 1 + readings["used"][rows].sum()
@@ -133,10 +135,10 @@ def doubtful(evidence: Evidence, at_fault: set[int], most: int) -> Iterator[Find
         yield Finding("association", _score(size), title, detail, evidence, *where, proposals)
 
 
-def poor_grades(evidence: Evidence, most: int) -> Iterator[Finding]:
+def poor_grades(evidence: Evidence) -> Iterator[Finding]:
     """Events of grade D, those with most readings first: there is most to gain from them."""
-    events = _unseen_events(evidence)
-    poor = events[texts(events, "quality") == "D"].nlargest(most, "n_used")
+    events = _events(evidence)
+    poor = _largest_first(events[texts(events, "quality") == "D"], "n_used")
     usual = max(events["n_used"].median(), 1) if len(events) else 1
     detail = "Look for a wrong reading, or hold the depth."
     for event_id, why in texts(poor, "quality_reason").items():
@@ -144,18 +146,18 @@ def poor_grades(evidence: Evidence, most: int) -> Iterator[Finding]:
         yield _of_event(evidence, event_id, "poor grade", size, title, detail)
 
 
-def not_located(evidence: Evidence, most: int) -> Iterator[Finding]:
+def not_located(evidence: Evidence) -> Iterator[Finding]:
     """Events that have enough readings, and yet no solution."""
-    events = _unseen_events(evidence, located=False)
-    failed = events[~among(events["reason"], _FOR_WANT_OF_READINGS)].nlargest(most, "n_unused")
+    events = _events(evidence, located=False)
+    failed = _largest_first(events[~among(events["reason"], _FOR_WANT_OF_READINGS)], "n_unused")
     detail = "One wrong reading may be the cause."
     for event_id, why in failed["reason"].items():
         yield _of_event(evidence, event_id, "not located", 1.5, why, detail)
 
 
-def far_from_source(evidence: Evidence, most: int) -> Iterator[Finding]:
+def far_from_source(evidence: Evidence) -> Iterator[Finding]:
     """Events that moved from the source's position by far more than their errors and the others."""
-    events = _unseen_events(evidence).dropna(subset="source_latitude")
+    events = _events(evidence).dropna(subset="source_latitude")
     if events.empty:
         return
     source = events["source_latitude"], events["source_longitude"]
@@ -174,7 +176,7 @@ def far_from_source(evidence: Evidence, most: int) -> Iterator[Finding]:
         "That is far more than the usual errors and shifts in this catalog. Either "
         "position may be the wrong one."
     )
-    for event in found[found["size"] > 1].nlargest(most, "size").itertuples():
+    for event in _largest_first(found[found["size"] > 1], "size").itertuples():
         title = (
             f"{event.moved_km:.1f} km from the source's epicenter, and "
             f"{abs(event.down_km):.1f} km {'deeper' if event.down_km > 0 else 'shallower'}"

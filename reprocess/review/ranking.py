@@ -1,7 +1,10 @@
 """Run a study for its review, and rank what is found."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+
+import pandas as pd
 
 from reprocess.core.errors import InputError, Problem
 from reprocess.core.japan import MODEL_FREE_METHODS
@@ -11,6 +14,7 @@ from reprocess.pipeline.inputs import edited_inputs, model_of, study_edits
 from reprocess.pipeline.run import solve_all
 from reprocess.resources import archive_folder
 from reprocess.review import last_run, oddities
+from reprocess.review.dismissals import Dismissals
 from reprocess.review.faults import suspected_faults
 from reprocess.review.finding import Evidence, Finding
 from reprocess.study import SolutionPlan, Study
@@ -34,12 +38,18 @@ class Review:
         The most pressing first.
     notes : tuple of Problem
         Warnings about the inputs and the solution.
+    passed_over : tuple of Finding
+        Those that a `dismiss` or a `note` in the edits table has settled.
+    as_read : pandas.DataFrame
+        The solution's readings, row for row, as the inputs have them.
     """
 
     study: Study
     solution: Solution
     findings: tuple[Finding, ...]
     notes: tuple[Problem, ...]
+    passed_over: tuple[Finding, ...] = ()
+    as_read: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
 
 
 def review_study(
@@ -73,20 +83,36 @@ def review_study(
     )
     last_run.keep_solution(study, ours.solution)
 
-    findings = list(suspected_faults(for_faults, most))
-    at_fault = {row for finding in findings for row in finding.rows}
+    dismissals = Dismissals(ours, edits)
+    faults = list(suspected_faults(for_faults, most + len(dismissals.edits)))
+    at_fault = {row for finding in faults for row in finding.rows}
+    kinds = [
+        oddities.far_from_source(ours),
+        oddities.poor_grades(ours),
+        oddities.not_located(ours),
+        oddities.doubtful(ours, at_fault),
+        oddities.rejected(ours, at_fault),
+    ]
     if ours.solution.settings.method not in MODEL_FREE_METHODS:
         given = model_of(study, inputs.dataset, study.solutions[study.preferred].model)
         model = last_run.model_used(ours.solution, given)
-        findings += oddities.influential(ours, model, at_fault, most)
-    findings += oddities.far_from_source(ours, most)
-    findings += oddities.poor_grades(ours, most)
-    findings += oddities.not_located(ours, most)
-    findings += oddities.doubtful(ours, at_fault, most)
-    findings += oddities.rejected(ours, at_fault, most)
-    findings.sort(key=lambda finding: -finding.score)
+        seen = dismissals.rows_seen("influence")
+        kinds.insert(0, oddities.influential(ours, model, at_fault, seen))
+    found = [*map(dismissals.applied, faults)]
+    found += (one for kind in kinds for one in _first_open(map(dismissals.applied, kind), most))
+    found.sort(key=lambda finding: -finding.score)
+    findings = tuple(finding for finding in found if not finding.passed_over_by)
+    passed_over = tuple(finding for finding in found if finding.passed_over_by)
     notes = (*inputs.dataset.notes, *map(Problem, ours.solution.notes))
-    return Review(study, ours.solution, tuple(findings), notes)
+    return Review(study, ours.solution, findings, notes, passed_over, as_read)
+
+
+def _first_open(findings: Iterable[Finding], most: int) -> Iterator[Finding]:
+    """So many that are still open, and those that were passed over on the way."""
+    for finding in findings:
+        if not finding.passed_over_by and (most := most - 1) < 0:
+            return
+        yield finding
 
 
 def _solutions(study: Study, inputs: Inputs) -> tuple[Solution, Solution]:

@@ -1,169 +1,176 @@
-// Show each finding, gather the accepted rows, and save them as an edits table.
+// Show each finding, take the curator's decision on it, and save the accepted rows as an edits table.
+"use strict";
 
-const byId = (id) => document.getElementById(id);
-const { study, table, findings } = JSON.parse(byId("data").textContent);
-const CELLS = ["event_id", "station", "phase", "start", "end", "value", "reason"];
-// What each action takes as its value.
-const ACTIONS = {
-  exclude: "", keep: "", shift: "seconds", rename_phase: "P or S", rename_station: "code",
-  move_to_event: "id", fix_depth: "km", event_type: "quarry blast", note: "text", attach: "path",
-};
-const NUMERIC = ["shift", "fix_depth"];
-const MOST_PICTURES = 4;
-const STORE = `reprocess review ${study}`;
-// Decisions outlast a reload, but not the review that they were made in.
-const edition = JSON.stringify([table.rows, findings.map((finding) => finding.title)]);
-const accepted = new Map();
-let current = 0;
+(() => {
+  const { table, findings } = Desk.data;
+  const { decisions, form } = Desk;
+  const SETTLED = ["accepted", "dismissed"];
+  const byId = document.getElementById.bind(document);
+  const listed = new Map(findings.map((finding, place) => [finding.key, { ...finding, place }]));
+  const applied = decisions.isOutdated() ? 0 : decisions.clearApplied();
+  let current;
 
-function element(name, properties = {}, ...children) {
-  const node = Object.assign(document.createElement(name), properties);
-  node.append(...children);
-  return node;
-}
+  /** What was decided on findings that this review lacks comes first, since it is still to be saved. */
+  function entries() {
+    const detail = "This review no longer finds this. Your rows are still saved with the others, unless you take them back.";
+    const left = decisions.all().filter(({ key, isAccepted }) => isAccepted && !listed.has(key));
+    return [...left.map(({ key, title }) => ({ key, title, detail, kind: "no longer found", proposals: [], subjects: [] })), ...listed.values()];
+  }
 
-function remember() {
-  try {
-    localStorage.setItem(STORE, JSON.stringify({ edition, by: byId("by").value, accepted: [...accepted] }));
-  } catch { /* the browser keeps nothing for local files */ }
-}
+  /** The first fault in a finding's rows, beside the study's table and the other decisions. */
+  function faultIn(rows, others) {
+    if (!rows.length) return { message: "There is no row. Add one, or dismiss the finding." };
+    for (const [place, row] of rows.entries()) {
+      const [cell, message] = Desk.faultOf(row, [...table.rows, ...others, ...rows.toSpliced(place, 1)]) ?? [];
+      if (cell) return { place, cell, message };
+    }
+    return null;
+  }
 
-function recall() {
-  try {
-    const stored = JSON.parse(localStorage.getItem(STORE));
-    byId("by").value = stored.by;
-    if (stored.edition === edition) stored.accepted.forEach((pair) => accepted.set(...pair));
-  } catch { /* nothing is stored yet */ }
-}
+  function csvCell(text = "") {
+    // A spreadsheet would run such a cell as a formula. The apostrophe is taken off in reading.
+    const safe = /^'*[=+\-@\t\r]/.test(text) && Number.isNaN(Number(text)) ? `'${text}` : text;
+    return /[",;\t\r\n]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
+  }
 
-function csvCell(text = "") {
-  // A spreadsheet would run such a cell as a formula. The apostrophe is taken off in reading.
-  const safe = /^'*[=+\-@\t\r]/.test(text) && Number.isNaN(Number(text)) ? `'${text}` : text;
-  return /[",;\t\r\n]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
-}
+  function csv(rows) {
+    const lines = [table.columns, ...rows.map((row) => table.columns.map((name) => row[name]))];
+    return lines.map((cells) => `${cells.map((cell) => csvCell(cell)).join(",")}\n`).join("");
+  }
 
-function csv(rows) {
-  const lines = [table.columns, ...rows.map((row) => table.columns.map((name) => row[name]))];
-  return lines.map((cells) => `${cells.map((cell) => csvCell(cell)).join(",")}\n`).join("");
-}
+  function stateOf(decision, faulty) {
+    if (!decision) return "";
+    if (!decision.isAccepted) return "changed, not accepted";
+    if (faulty.has(decision.key)) return "needs mending";
+    return decision.rows.every(({ action }) => action === "dismiss") ? "dismissed" : "accepted";
+  }
 
-function newRows() {
-  const rows = [...accepted.values()].flat().map((row) => ({ ...row, by: byId("by").value.trim() }));
-  // Two findings may lead to one edit, which must not be made twice.
-  const sense = (row) => JSON.stringify(["action", ...CELLS.slice(0, -1)].map((name) => row[name]));
-  return [...new Map(rows.map((row) => [sense(row), row])).values()];
-}
+  function showList(all, faulty) {
+    const [kind, states] = [byId("kind").value, new Map(all.map((one) => [one.key, stateOf(one, faulty)]))];
+    const items = entries().filter((entry) => !kind || entry.kind === kind || entry.place === undefined).map((entry) => {
+      const words = states.get(entry.key) ?? "";
+      const state = R.element("b", { className: SETTLED.includes(words) ? "settled" : "" }, words);
+      const name = R.element("small", {}, entry.place === undefined ? entry.kind : `${entry.place + 1}. ${entry.kind}`, state);
+      const button = R.element("button", { ariaCurrent: String(entry.key === current?.key), onclick: () => show(entry) }, name, entry.title);
+      return R.element("li", {}, button);
+    });
+    const hadFocus = byId("findings").contains(document.activeElement);
+    byId("findings").replaceChildren(...items);
+    if (hadFocus) byId("findings").querySelector("[aria-current=true]")?.focus();
+  }
 
-function showDecisions() {
-  const rows = newRows();
-  byId("rows").value = csv(rows);
-  byId("save").disabled = !rows.length;
-  byId("save").textContent = `Save ${table.name} (${rows.length} new)`;
-  byId("withdraw").hidden = !accepted.has(current);
-  [...byId("findings").children].forEach((item, index) => {
-    item.classList.toggle("accepted", accepted.has(index));
-    item.firstChild.setAttribute("aria-current", index === current);
-  });
-  remember();
-}
+  function showNotices(all, faulty) {
+    const left = all.filter(({ key, isAccepted }) => isAccepted && !listed.has(key)).length;
+    const drafts = all.filter(({ key, isAccepted }) => !isAccepted && listed.has(key) && key !== current?.key).length;
+    const notices = [
+      decisions.isOutdated() && "A newer review of this study has been opened. Reload, or save from that page: your decisions are there too.",
+      !decisions.areKept() && "This browser does not keep your decisions. Save before you close or reload the page.",
+      faulty.size && `Decisions that need mending before you can save: ${faulty.size}.`,
+      applied && `Decisions that are now in ${table.name}: ${applied}.`,
+      left && `Decisions whose findings are no longer found: ${left}. They head the list, and are still saved.`,
+      drafts && `Findings that you changed but did not accept: ${drafts}. They are not saved.`,
+    ];
+    byId("notices").replaceChildren(...notices.filter(Boolean).map((text) => R.element("p", {}, text)));
+  }
 
-function addRow(cells) {
-  const action = element("select", { name: "action" }, ...Object.keys(ACTIONS).map((name) => new Option(name)));
-  action.value = cells.action;
-  const inputs = CELLS.map((name) => element("input", { name, defaultValue: cells[name] ?? "" }));
-  const value = inputs[CELLS.indexOf("value")];
-  action.onchange = () => {
-    const hint = ACTIONS[action.value];
-    Object.assign(value, { placeholder: hint, required: !!hint, disabled: !hint, title: hint });
-    value.pattern = NUMERIC.includes(action.value) ? "[\\-+]?(\\d+\\.?\\d*|\\.\\d+)" : ".*";
-    if (!hint) value.value = "";
+  function showDecisions() {
+    const [all, rows] = [decisions.all(), decisions.newRows()];
+    const faulty = new Set(all.filter((one) => one.isAccepted && faultIn(one.rows, rows)).map(({ key }) => key));
+    const isAccepted = !!current && !!decisions.get(current.key)?.isAccepted;
+    byId("rows").value = csv(rows);
+    byId("save").disabled = !rows.length || faulty.size > 0 || decisions.isOutdated();
+    byId("save").textContent = `Save ${table.name} (${rows.length} new)`;
+    byId("withdraw").hidden = !current || !decisions.get(current.key);
+    byId("dismissal").hidden = isAccepted || !current?.subjects.length;
+    if (isAccepted) form.mark(faultIn(form.rows(), decisions.newRows(current.key)));
+    showList(all, faulty);
+    showNotices(all, faulty);
+  }
+
+  const signed = (rows) => rows.map((row) => ({ ...row, by: row.by || byId("by").value.trim() }));
+
+  function show(entry) {
+    current = entry;
+    byId("finding").hidden = !entry;
+    if (!entry) return showDecisions();
+    byId("title").textContent = entry.title;
+    byId("detail").textContent = entry.detail;
+    form.show(decisions.get(entry.key)?.rows ?? signed(entry.proposals));
+    form.mark(null);
+    byId("evidence").replaceChildren(byId(`evidence-${entry.place}`)?.content.cloneNode(true) ?? "");
+    if (byId("residuals")) R.offerPlotly(byId("residuals"));
+    showDecisions();
+    byId("findings").querySelector("[aria-current=true]")?.scrollIntoView({ block: "nearest" });
+    document.querySelector("article").scrollTop = 0;
+  }
+
+  function showNext() {
+    const rest = entries().filter(({ kind }) => !byId("kind").value || kind === byId("kind").value);
+    show(rest[rest.findIndex(({ key }) => key === current.key) + 1] ?? current);
+  }
+
+  function keep(rows, isAccepted) {
+    const madeMs = decisions.get(current.key)?.madeMs ?? Date.now();
+    decisions.set(current.key, { title: current.title, rows, isAccepted, madeMs });
+  }
+
+  function accept(rows) {
+    form.show(signed(rows));
+    const fault = faultIn(form.rows(), decisions.newRows(current.key));
+    if (fault) return form.mark(fault)?.focus();
+    keep(form.rows(), true);
+    showNext();
+  }
+
+  // The second click of a double click, or a held key, would decide on a finding that has not been seen.
+  let clicked;
+  const ignore = (event) => (event.preventDefault(), event.stopImmediatePropagation());
+  addEventListener("click", (event) => (event.detail > 1 && clicked !== current ? ignore(event) : (clicked = current)), true);
+  byId("decision").addEventListener("keydown", (event) => event.repeat && event.key === "Enter" && ignore(event));
+
+  byId("decision").onsubmit = (event) => (event.preventDefault(), accept(form.rows()));
+  byId("dismiss").onclick = () => {
+    const reason = byId("why").value.trim();
+    accept(current.subjects.map((cells) => ({ ...cells, action: "dismiss", value: current.kind, reason })));
   };
-  action.onchange();
-  const remove = element("button", { type: "button", ariaLabel: "Remove this row", onclick: () => row.remove() }, "×");
-  const labels = [action, ...inputs].map((control) => element("label", { className: control.name }, control.name, control));
-  const row = element("div", { role: "group", ariaLabel: "A row of the edits table" }, ...labels, remove);
-  byId("proposals").append(row);
-  return action;
-}
+  byId("why").onkeydown = (event) => event.key === "Enter" && !event.isComposing && (ignore(event), event.repeat || byId("dismiss").click());
+  byId("skip").onclick = showNext;
+  byId("add").onclick = () => form.add(signed([{ ...current.subjects[0], action: "note" }])[0]);
+  byId("withdraw").onclick = () => {
+    decisions.set(current.key, null);
+    show(listed.get(current.key) ?? entries()[0]);
+  };
+  byId("evidence").onclick = ({ target }) => target.dataset.cells && form.add(signed([JSON.parse(target.dataset.cells)])[0]);
+  form.onChange(() => {
+    keep(form.rows(), !!decisions.get(current.key)?.isAccepted);
+    form.mark(null);
+    showDecisions();
+  });
+  // The name signs what is decided from now on.
+  byId("by").value = decisions.setting("by") ?? "";
+  byId("by").oninput = () => {
+    const [before, by] = [decisions.setting("by") ?? "", byId("by").value.trim()];
+    decisions.setSetting("by", by);
+    if (!current || decisions.get(current.key)?.isAccepted) return;
+    form.show(form.rows().map((row) => (row.by === before ? { ...row, by } : row)));
+    if (decisions.get(current.key)) keep(form.rows(), false);
+  };
+  byId("save").onclick = () => {
+    showDecisions();
+    // Without the byte-order mark, Excel misreads Japanese.
+    if (!byId("save").disabled) R.download(table.name, `\ufeff${csv([...table.rows, ...decisions.newRows()])}`, "text/csv");
+  };
+  byId("kind").append(...[...new Set(findings.map((finding) => finding.kind))].map((kind) => new Option(kind)));
+  byId("kind").onchange = () => show(entries().find(({ kind }) => !byId("kind").value || kind === byId("kind").value));
 
-function readingRow(reading) {
-  const number = (value, digits) => element("td", { className: "number" }, value?.toFixed(digits) ?? "");
-  const text = (value) => element("td", {}, value);
-  const edit = () => addRow({ ...reading.cells, action: reading.used ? "exclude" : "keep" }).focus();
-  return element(
-    "tr",
-    { className: `${reading.marked ? "marked" : ""} ${reading.used ? "" : "unused"}` },
-    ...[reading.station, reading.phase, reading.time].map(text),
-    number(reading.distance_km, 1), number(reading.residual_s, 2), number(reading.weight, 2),
-    text([reading.reason, reading.edited].filter(Boolean).join("; ")),
-    text(reading.place),
-    text(element("button", { type: "button", onclick: edit }, "Edit")),
-  );
-}
+  // Another tab may have decided meanwhile.
+  function catchUp() {
+    const rows = current && (decisions.get(current.key)?.rows ?? null);
+    if (rows && JSON.stringify(rows) !== JSON.stringify(form.rows())) form.show(rows);
+    showDecisions();
+  }
+  addEventListener("storage", catchUp);
+  addEventListener("beforeunload", (event) => !decisions.areKept() && decisions.newRows().length && event.preventDefault());
 
-function scanLink({ name, address }, index) {
-  const isShown = index < MOST_PICTURES && !/\.(pdf|tiff?)$/i.test(name);
-  const picture = isShown ? [element("img", { src: address, alt: `Scan ${name}` })] : [];
-  return element("a", { href: address, target: "_blank" }, name, ...picture);
-}
-
-function showEvidence({ origins = [], readings, history, scans }) {
-  const lines = origins.flatMap((line, index) => (line ? [element("dt", {}, ["Ours", "Source"][index]), element("dd", {}, line)] : []));
-  byId("origins").replaceChildren(...lines);
-  const figure = residualFigure(readings ?? history, !readings);
-  byId("figure").replaceChildren(figure ?? "");
-  byId("figure").parentNode.hidden = !figure;
-  byId("caption").textContent = `${readings ? "The event's residuals" : "The station's residuals, before its correction"}. ` +
-    "Circles are P, squares S or S-P; orange ones are in question. Open ones were not used, and the farthest of those are drawn at the edge.";
-  byId("scans").replaceChildren(...scans.map(scanLink));
-  byId("readings").hidden = !readings;
-  byId("readings").tBodies[0].replaceChildren(...(readings ?? []).map(readingRow));
-}
-
-function show(index) {
-  const finding = findings[(current = index)];
-  byId("finding").hidden = false;
-  byId("title").textContent = finding.title;
-  byId("detail").textContent = finding.detail;
-  byId("proposals").replaceChildren();
-  (accepted.get(index) ?? finding.proposals).forEach(addRow);
-  showEvidence(finding);
-  showDecisions();
-  byId("findings").children[index].scrollIntoView({ block: "nearest" });
-  document.querySelector("article").scrollTop = 0;
-}
-
-function showNext() {
-  const next = [...byId("findings").children].findIndex((item, index) => index > current && !item.hidden);
-  show(next < 0 ? current : next);
-}
-
-byId("decision").onsubmit = (submission) => {
-  submission.preventDefault();
-  const rows = [...byId("proposals").children].map((row) =>
-    Object.fromEntries([...row.querySelectorAll("[name]")].map((cell) => [cell.name, cell.value.trim()])));
-  if (rows.length) accepted.set(current, rows);
-  else accepted.delete(current);
-  showNext();
-};
-byId("skip").onclick = showNext;
-byId("add").onclick = () => addRow({ action: "note", event_id: findings[current].event }).focus();
-byId("withdraw").onclick = () => accepted.delete(current) && show(current);
-byId("by").oninput = showDecisions;
-byId("save").onclick = () => {
-  // Without the byte-order mark, Excel misreads Japanese.
-  const file = new Blob(["\ufeff", csv([...table.rows, ...newRows()])], { type: "text/csv" });
-  element("a", { href: URL.createObjectURL(file), download: table.name }).click();
-};
-byId("kind").onchange = ({ target }) => {
-  const isShown = (finding) => !target.value || finding.kind === target.value;
-  findings.forEach((finding, index) => (byId("findings").children[index].hidden = !isShown(finding)));
-  show(findings.findIndex(isShown));
-};
-
-byId("kind").append(...[...new Set(findings.map((finding) => finding.kind))].map((kind) => new Option(kind)));
-byId("findings").append(...findings.map((finding, index) =>
-  element("li", {}, element("button", { onclick: () => show(index) }, element("small", {}, `${index + 1}. ${finding.kind}`), finding.title))));
-recall();
-if (findings.length) show(0);
-else showDecisions();
+  show(entries().find(({ key }) => listed.has(key) && !decisions.get(key)?.isAccepted) ?? entries()[0]);
+})();

@@ -9,10 +9,14 @@ import pytest
 
 from reprocess.core.errors import InputError
 from reprocess.pipeline import load_inputs
+from reprocess.pipeline.edits import Edit, apply_edits
+from reprocess.pipeline.edits.table import FINDING_KINDS
+from reprocess.pipeline.inputs import study_edits
 from reprocess.review import last_run, review_event, review_study
-from reprocess.review import page as review_page
+from reprocess.review.dismissals import Dismissals
 from reprocess.review.influence import influence
 from reprocess.review.oddities import doubtful
+from reprocess.site import desk
 from reprocess.study import load_study
 from tests import known_sources as known
 from tests.browser import accessibility_faults, chromium, visit  # noqa: F401
@@ -88,34 +92,132 @@ def test_only_the_misread_time_is_listed_for_its_influence(review):
     assert found.proposals[0]["action"] == "exclude"
 
 
-def test_rows_saved_in_the_browser_mend_the_readings(planted, review, visit, tmp_path):  # noqa: F811
+@pytest.fixture
+def page(review, visit, tmp_path):  # noqa: F811
+    """The review's page, with nothing decided yet."""
+    page = visit(desk.write_page(review, tmp_path / "review"))
+    yield page
+    page.evaluate("localStorage.clear()")
+
+
+def saved_study(page, folder, copy):
+    with page.expect_download() as download:
+        page.click("#save")
+    download.value.save_as(shutil.copytree(folder, copy) / download.value.suggested_filename)
+    return load_study(copy)
+
+
+def test_rows_saved_in_the_browser_mend_the_readings(planted, page, tmp_path):
     folder, sound = planted
-    page = visit(review_page.write_page(review, tmp_path / "review"))
     assert accessibility_faults(page) == []
     page.fill("#by", "山田")
     assert float(page.input_value("[name=value]")) == pytest.approx(-1.5, abs=0.06)
     page.fill("[name=value]", "-1.5")
-    page.fill("[name=reason]", '=log, "p. 4"')
-    page.click("#accept")
+    page.dblclick("#accept")
+    assert "(1 new)" in page.inner_text("#save")
     page.wait_for_function("document.querySelector('#scans img')?.naturalWidth === 1")
     assert "readings.csv, line 58" in page.inner_text("#readings .marked >> nth=0")
+    page.fill("#by", "Ito")
     page.click("#accept")
     page.click("#accept")
     page.click("#accept")  # a note needs its words, so this one is not taken
+    page.fill("#why", "The source is wrong")
+    page.click("#dismiss")
+    page.click("#findings button >> nth=0")
+    page.fill("[name=reason]", '=log, "p. 4"')  # after it was accepted
     page.reload()
-    with page.expect_download() as download:
-        page.click("#save")
-    mended = shutil.copytree(folder, tmp_path / "mended")
-    download.value.save_as(mended / download.value.suggested_filename)
+    mended = saved_study(page, folder, tmp_path / "mended" / folder.name)
 
-    inputs = load_inputs(load_study(mended))
+    inputs = load_inputs(mended)
     readings = inputs.dataset.readings
     assert readings.time.tolist() == sound.time.tolist()
     assert readings.phase.tolist() == sound.phase.tolist()
     edits = inputs.edits.drop_duplicates("edit")
     assert edits.reason.tolist()[:2] == ["=a scan", '=log, "p. 4"']
-    assert edits.by.tolist() == ["", *["山田"] * 4]
-    assert review_study(load_study(mended)).findings[0].kind == "far from the source"
+    assert edits.by.tolist() == ["", "山田", *["Ito"] * 4]
+    again = review_study(mended)
+    assert [each.kind for each in again.findings if each.score > 50] == []
+    page.goto(desk.write_page(again, tmp_path / "review").as_uri())
+    assert "The source is wrong" in page.inner_text("#passed-over")
+    assert "now in edits.csv: 4" in page.inner_text("#notices")
+
+
+def test_decisions_outlast_another_list_and_another_tab(review, page, tmp_path):
+    other = page.context.new_page()
+    other.goto(page.url)
+    page.click("#accept")
+    other.click("#findings button >> nth=2")
+    other.click("#accept")
+    page.get_by_text("(2 new)").wait_for()
+    desk.write_page(replace(review, findings=review.findings[:0:-1]), tmp_path / "review")
+    page.reload()
+    assert "(2 new)" in page.inner_text("#save")
+    assert "no longer found: 1" in page.inner_text("#notices")
+    other.get_by_text("A newer review").wait_for()  # whose table might lack some edits
+    assert other.is_disabled("#save")
+    other.close()
+
+
+def test_the_form_refuses_what_the_next_run_would(planted, page, tmp_path):
+    folder = shutil.copytree(planted[0], tmp_path / "copy")
+    names = ("action", "event_id", "station", "phase", "start", "end", "value", "reason")
+    first = dict(zip(names, ["exclude", "sim-3", "S04", "P", "", "", "", ""], strict=True))
+    day = planted[1].time[0].tz_convert("+09:00").strftime("%Y-%m-%d")
+    for line in (
+        *("keep,sim-3,,,,,,", "keep,sim-3,S04,S,,,,", "exclude,,S04,,,,,", "exclude,sim-99,,,,,,"),
+        *("shift,,S01,,next tuesday,,1,", f"shift,,S01,,{day},{day},1,", "shift,,S01,,,,soon,"),
+        *(f"shift,,S01,,{day} 23:00,{day} 22:00,1,", "shift,,S01,,,1900-01-01,1,"),
+        *("rename_station,,S01,,,,NONE,", "fix_depth,sim-1,,,,,9999,", "fix_depth,sim-1,,,,,2,"),
+        *("attach,sim-1,,,,,gone.png,", "attach,sim-1,,,,,page 1.png,", "note,sim-1,S01,S-P,,,x,"),
+        *("event_type,sim-1,,,,,bang,", "reverse_polarity,,S01,,,,,", "dismiss,,S02,,,,clock,Fine"),
+        "dismiss,,S02,,,,Fine,Fine",
+    ):
+        row = dict(zip(names, line.split(","), strict=True))
+        pd.DataFrame([first, row]).to_csv(folder / "edits.csv", index=False)
+        try:
+            is_taken = bool(last_edits(folder))
+        except InputError:
+            is_taken = False
+        fault = page.evaluate("([row, other]) => Desk.faultOf(row, [other])", [row, first])
+        assert (fault is None) == is_taken, (line, fault)
+
+    page.click("#add")  # on the clock
+    assert page.input_value("[name=station] >> nth=1") == "S02"
+    page.click("#accept")
+    assert page.inner_text("#fault") == "note needs a value: text."
+    assert page.is_disabled("#save")
+
+
+def last_edits(folder):
+    study = load_study(folder)
+    edits = study_edits(study)
+    return apply_edits(last_run.unedited(study, folder, edits).dataset, edits)
+
+
+def test_what_is_dismissed_or_noted_is_passed_over_and_nothing_moves(planted, review, tmp_path):
+    folder = shutil.copytree(planted[0], tmp_path / "copy")
+    clock, *others = review.findings
+    rows = [{"action": "note", "value": "no fault", **clock.subjects[0]}]
+    rows += ({"action": "dismiss", "value": f.kind, **c} for f in others for c in f.subjects)
+    pd.DataFrame(rows).to_csv(folder / "edits.csv", index=False)
+    again = review_study(load_study(folder))
+    assert [each.title for each in again.passed_over] == [each.title for each in review.findings]
+    assert again.findings == ()
+    assert {each.kind for each in review.findings} <= set(FINDING_KINDS)
+    pd.testing.assert_frame_equal(again.solution.catalog, review.solution.catalog)
+    assert set(again.solution.readings.edited) == {"", "note"}
+
+
+def test_a_note_on_an_event_or_another_kind_hides_no_fault(review):
+    slip = review.findings[1]
+    for cells, is_hidden in (
+        ({"action": "note", "event_id": "sim-3", "value": "felt"}, False),
+        ({"action": "note", "station": "S04", "value": "a new vault"}, False),
+        ({"action": "dismiss", "station": "S04", "value": "clock"}, False),
+        ({"action": "dismiss", "event_id": "sim-3"}, True),
+    ):
+        found = Dismissals(slip.evidence, [Edit("edits.csv", 2, **cells)]).applied(slip)
+        assert bool(found.passed_over_by) == is_hidden, cells
 
 
 def test_one_event_comes_out_as_in_the_whole_run_until_it_is_edited(planted, review, run):
@@ -190,7 +292,7 @@ def test_a_doubtful_reading_that_a_shift_has_mended_is_settled(review):
         readings = evidence.solution.readings.assign(association="", edited="")
         readings.loc[0, ["association", "edited"]] = "doubtful", edited
         marked = replace(evidence, solution=replace(evidence.solution, readings=readings))
-        return [each.rows for each in doubtful(marked, set(), 9)]
+        return [each.rows for each in doubtful(marked, set())]
 
     assert (listed(""), listed("shift")) == ([(0,)], [])
 

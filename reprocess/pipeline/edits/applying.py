@@ -22,7 +22,7 @@ from reprocess.pipeline.edits.table import Edit
 
 _RENAMED = {"rename_phase": "phase", "rename_station": "station", "move_to_event": "event_id"}
 _EVENT_COLUMNS = {"fix_depth": "fixed_depth_km", "event_type": "event_type"}
-_REMARKS = ("note", "attach")
+_REMARKS = ("note", "attach", "dismiss")
 
 
 def apply_edits(dataset: Dataset, edits: Sequence[Edit]) -> tuple[Dataset, pd.DataFrame]:
@@ -49,11 +49,18 @@ def apply_edits(dataset: Dataset, edits: Sequence[Edit]) -> tuple[Dataset, pd.Da
     if problems := [*problems, *_contradictions(edits, on_events)]:
         raise InputError(sorted(problems, key=lambda problem: problem.line or 0))
 
+    touched, on_events = (
+        part[part["action"] != "dismiss"].reset_index(drop=True) for part in (touched, on_events)
+    )
     readings = _flagged(_reversed(_shifted(after, touched), touched), touched)
     events = _edited_events(dataset.events, on_events)
     notes = (*dataset.notes, *_new_events(edits, before))
     record = pd.concat(
-        [_record_of_readings(touched, before, after), _record_of_events(on_events, dataset.events)]
+        [
+            _record_of_readings(touched, before, after),
+            _record_of_events(on_events, dataset.events),
+            _record_of_dismissals(edits),
+        ]
     )
     record = record.reindex(columns=list(EDITS)).sort_values("edit", kind="stable")
     record = tables.conform(record, {}, {k: v for k, v in EDITS.items() if k != "edit"}, "edits")
@@ -246,6 +253,15 @@ def _record_of_readings(touched: pd.DataFrame, before: Rows, after: Rows) -> pd.
         original = original.mask(touched["action"] == action, texts(old, name))
     names = {name: texts(new, name) for name in ("event_id", "station")}
     return touched.assign(**names, phase=after.phase[rows], original=original)
+
+
+def _record_of_dismissals(edits: Sequence[Edit]) -> pd.DataFrame:
+    """A dismissal touches nothing, so it has one row, with its cells as they were given."""
+    dismissals = [edit for edit in edits if edit.action == "dismiss"]
+    record = _touched({edit: np.zeros(1, np.intp) for edit in dismissals})
+    names = ("event_id", "station", "phase")
+    cells = {name: [getattr(edit, name) for edit in dismissals] for name in names}
+    return record.assign(**cells, original="")
 
 
 def _record_of_events(touched: pd.DataFrame, events: pd.DataFrame) -> pd.DataFrame:

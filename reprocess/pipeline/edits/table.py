@@ -21,8 +21,16 @@ _SPAN = ("start", "end")
 _SELECTING = ("event_id", "station", "phase", *_SPAN)
 COLUMNS = ("action", *_SELECTING, "value", "reason", "by")
 # With no cell to narrow them, these would wreck a whole catalog.
-_NEVER_ON_ALL = ("exclude", "rename_phase", "rename_station", "move_to_event", "reverse_polarity")
-_LONGEST_SHIFT_S = 366 * 86_400
+_NEVER_ON_ALL = (
+    *("exclude", "rename_phase", "rename_station", "move_to_event", "reverse_polarity"),
+    "dismiss",
+)
+LONGEST_SHIFT_S = 366 * 86_400
+# What a review can find, and so what `dismiss` can name.
+FINDING_KINDS = (
+    *("clock", "station position", "reversed polarity", "minute slip", "phase swap", "influence"),
+    *("far from the source", "poor grade", "not located", "association", "rejected"),
+)
 
 
 @dataclass(frozen=True)
@@ -92,7 +100,7 @@ def _checked(edit: Edit, folder: Path) -> Edit:
     if edit.start and edit.end and edit.end <= edit.start:
         raise InputError([edit.problem("the end must come after the start", "end")])
     try:
-        if not edit.value and readers[action] is not _nothing:
+        if not edit.value and readers[action] not in (_nothing, _finding_kind):
             raise ValueError(f"{action} needs a value")
         return replace(edit, action=action, value=readers[action](edit.value))
     except ValueError as error:
@@ -143,15 +151,25 @@ def _event_type(text: str) -> str:
     return word
 
 
+def _finding_kind(text: str) -> str:
+    """With none, findings of every kind are dismissed."""
+    word = _plain(text).lower().replace("_", " ")
+    if word and word not in FINDING_KINDS:
+        advice = _advice(word, [*FINDING_KINDS])
+        raise ValueError(f"the kind of finding {text!r} {advice}; say why under reason")
+    return word
+
+
 _VALUE_READERS: dict[str, Callable[[str], str]] = {
     "exclude": _nothing,
     "keep": _nothing,
     "reverse_polarity": _nothing,
-    "shift": lambda text: _number(text, "s", -_LONGEST_SHIFT_S, _LONGEST_SHIFT_S),
+    "shift": lambda text: _number(text, "s", -LONGEST_SHIFT_S, LONGEST_SHIFT_S),
     "rename_phase": _phase,
     "rename_station": str,
     "move_to_event": str,
     "fix_depth": lambda text: _number(text, "km", MIN_DEPTH_KM, MAX_DEPTH_KM),
     "event_type": _event_type,
     "note": str,
+    "dismiss": _finding_kind,
 }

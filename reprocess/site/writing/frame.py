@@ -78,7 +78,7 @@ def _run_mkdocs(scratch: Path, folder: Path, look: Look, standalone: bool) -> No
     _write_shell_sources(docs / "shell")
     for source in reversed(template_folders(look.templates)):
         if (source / "theme").is_dir():
-            _copy_files(source / "theme", theme, "*.html")
+            copy_files(source / "theme", theme, "*.html")
     if standalone or not look.manual:
         settings |= {"nav": [], "plugins": []}
     else:
@@ -100,7 +100,7 @@ def _run_mkdocs(scratch: Path, folder: Path, look: Look, standalone: bool) -> No
 
 
 def _write_manual_sources(folder: Path) -> None:
-    _copy_files(bundled("docs"), folder, "*.*")
+    copy_files(bundled("docs"), folder, "*.*")
     for page in folder.rglob("*.md"):
         page.write_text(expanded(page.read_text("utf-8")), "utf-8")
 
@@ -160,19 +160,22 @@ def _tidy(folder: Path, has_manual: bool) -> None:
         shutil.rmtree(folder / "assets" / "javascripts")
 
 
+def plotly_script() -> Path:
+    return Path(str(distribution("plotly").locate_file("plotly/package_data/plotly.min.js")))
+
+
 def _copy_assets(folder: Path, look: Look) -> None:
-    plotly = distribution("plotly").locate_file("plotly/package_data/plotly.min.js")
-    shutil.copyfile(str(plotly), folder / "assets" / "plotly.min.js")
+    shutil.copyfile(plotly_script(), folder / "assets" / "plotly.min.js")
     for source in reversed(template_folders(look.templates)):
         for name, address in _ASSET_FOLDERS.items():
             for pattern in ["*.*"] if name == "assets" else ["*.js", "*.css"]:
-                _copy_files(source / name, folder / address, pattern)
+                copy_files(source / name, folder / address, pattern)
     for language in LANGUAGES[1:]:
         words = to_json(catalog(language, look.templates))
         (folder / "assets" / "site" / f"{language}.js").write_bytes(b"R.words=" + words)
 
 
-def _copy_files(source: Path, target: Path, pattern: str) -> None:
+def copy_files(source: Path, target: Path, pattern: str) -> None:
     """Copy contents only: an installed package's files may be read-only."""
     for path in source.rglob(pattern):
         if path.is_file():

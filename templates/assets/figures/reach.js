@@ -76,7 +76,8 @@
     caption.prepend(R.element("span", { className: "save" }, ...others, ...buttons));
   };
 
-  for (const element of document.querySelectorAll(".plot:has(> .picture):not([data-own-script])")) {
+  /** Have Plotly take over the picture in this element when the reader reaches for it. */
+  R.offerPlotly = (element) => {
     // A page that scrolls under a resting pointer, or under a finger, asks for nothing.
     element.addEventListener("pointermove", (event) => R.isFirstHover(element, event) && wake(element));
     element.addEventListener("click", async (event) => {
@@ -87,5 +88,6 @@
       element.querySelector(".modebar-btn")?.focus();
     };
     R.addButtons(element, R.element("button", { type: "button", className: "zoom", onclick: explore }, R.t("Zoom")));
-  }
+  };
+  document.querySelectorAll(".plot:has(> .picture):not([data-own-script])").forEach(R.offerPlotly);
 })();
