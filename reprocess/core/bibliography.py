@@ -105,6 +105,23 @@ _PAPERS = (
     Paper("aki1965", "Aki, K.", 1965,
           "Maximum likelihood estimate of b in the formula log N = a - bM and its confidence "
           "limits", _BERI, "43", "237-239"),
+    Paper("bondar2008",
+          "Bondár, I.; Bergman, E.; Engdahl, E. R.; Kohl, B.; Kung, Y.-L.; McLaughlin, K.", 2008,
+          "A hybrid multiple event location technique to obtain ground truth event locations",
+          _GJI, "175", "185-201", "10.1111/j.1365-246X.2008.03867.x"),
+    Paper("bondar2009", "Bondár, I.; McLaughlin, K.", 2009,
+          "Seismic location bias and uncertainty in the presence of correlated and non-Gaussian "
+          "travel-time errors", _BSSA, "99", "172-193", "10.1785/0120080922"),
+    Paper("bondar2011", "Bondár, I.; Storchak, D.", 2011,
+          "Improved location procedures at the International Seismological Centre",
+          _GJI, "186", "1220-1244", "10.1111/j.1365-246X.2011.05107.x"),
+    Paper("crotwell1999", "Crotwell, H. P.; Owens, T. J.; Ritsema, J.", 1999,
+          "The TauP Toolkit: flexible seismic travel-time and ray-path utilities",
+          "Seismological Research Letters", "70", "154-160", "10.1785/gssrl.70.2.154"),
+    Paper("dziewonski1976", "Dziewonski, A. M.; Gilbert, F.", 1976,
+          "The effect of small, aspherical perturbations on travel times and a re-examination of "
+          "the correction for ellipticity",
+          "Geophysical Journal of the Royal Astronomical Society", "44", "7-17"),
     Paper("geiger1912", "Geiger, L.", 1912,
           "Probability method for the determination of earthquake epicenters from the arrival "
           "time only", "Bulletin of St. Louis University", "8", "60-71"),
@@ -159,6 +176,9 @@ _PAPERS = (
     Paper("richards-dinger2000", "Richards-Dinger, K. B.; Shearer, P. M.", 2000,
           "Earthquake locations in southern California obtained using source-specific station "
           "terms", _JGR, "105", "10939-10960", "10.1029/2000JB900014"),
+    Paper("russell2022", "Russell, S.; Rudge, J. F.; Irving, J. C. E.; Cottaar, S.", 2022,
+          "A re-examination of ellipticity corrections for seismic phases",
+          _GJI, doi="10.1093/gji/ggac315"),
     Paper("shapiro1997", "Shapiro, S. A.; Huenges, E.; Borm, G.", 1997,
           "Estimating the crust permeability from fluid-injection-induced seismic emission at "
           "the KTB site", _GJI, "131", "F15-F18", "10.1111/j.1365-246X.1997.tb01215.x"),
