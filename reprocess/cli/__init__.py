@@ -5,6 +5,8 @@ A command imports the library inside its function, so that `--help` answers at o
 
 import atexit
 import gc
+import io
+import os
 import signal
 import sys
 import threading
@@ -94,8 +96,21 @@ def _tidy_when_terminated() -> Iterator[None]:
             signal.signal(number, signal.SIG_DFL)
 
 
+def _print_any_text() -> None:
+    """Redirected output is in a code page on Windows, which lacks most of Japanese and Greek.
+
+    So it is UTF-8 instead. Where an encoding is asked for, what that lacks is spelled in escapes.
+    """
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            is_chosen = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+            encoding = stream.encoding if is_chosen else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Bad input exits with 2, and a fault of the machine with 1."""
+    _print_any_text()
     gc.set_threshold(*GC_THRESHOLDS)
     atexit.register(gc.freeze)  # spares a last search for cycles
     note_paths(sys.argv[1:] if arguments is None else arguments)

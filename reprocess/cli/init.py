@@ -1,10 +1,11 @@
 """`reprocess init`."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from reprocess.runtime.paths import join_command
 
 
 def init(
@@ -23,6 +24,6 @@ def init(
         return
     for path in write_study(folder) + (write_workflow(folder) if workflow else []):
         typer.echo(f"Wrote {path}")
-    name = shlex.quote(str(folder))
+    name = join_command(folder)
     typer.echo("The readings and stations are simulated. Put yours in their place, then run:")
     typer.echo(f"  reprocess check {name}\n  reprocess build {name}")

@@ -126,6 +126,8 @@ READINGS_OPTIONAL = {
     "fault": "The kind of fault that the reading is part of",
     "repair_s": "Seconds added to the time by a repair",
     "network": "The network of the station",
+    "location_code": "The location code of the sensor",
+    "channel": "The channel on which it was read",
     "duration_s": "How long the shaking lasted",
     "amplitude_unit": "The unit of the amplitudes, where the source gives it",
     "amplitude_north": "Largest amplitude of the north-south component",
@@ -160,6 +162,11 @@ _STATIONS = {
     "elevation_m": "Height above sea level",
     "start": "When the station began at this position, UTC",
     "end": "When it left, UTC",
+    "network": READINGS_OPTIONAL["network"],
+    "location_code": "The location code of a sensor that lies off its station's main one",
+    "sensor_depth_m": "Depth of the sensor below the ground",
+    "ground_elevation_m": "Height of the ground above the sensor",
+    "water_depth_m": "Depth of the water above the ground",
 }
 _STATION_MAGNITUDES = {
     **{name: READINGS[name] for name in ("event_id", "station", "distance_km")},

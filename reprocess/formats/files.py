@@ -14,6 +14,7 @@ from typing import IO
 
 from reprocess.core import limits
 from reprocess.core.errors import InputError
+from reprocess.runtime.paths import sort_paths
 
 HEAD_BYTES = 65_536
 ZIP_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")
@@ -66,7 +67,7 @@ def on_disk(path: Path) -> list[Path]:
         files = (Path(folder, name) for name in names if not _hidden(name))
         found += [file for file in files if file.is_file() or not file.exists()]  # no pipes
         _check_count(len(found), str(path))
-    return sorted(found)
+    return sort_paths(found)
 
 
 def unpack(path: Path, named: bool) -> Iterator[File]:

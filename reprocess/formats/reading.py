@@ -141,7 +141,8 @@ def read_corrections(
     ----------
     path : str or path
         A table with the columns `station`, `phase` and `correction_s`, and perhaps `start` and
-        `end` for a correction that holds only for a time.
+        `end` for a correction that holds only for a time. Or a control file of NonLinLoc, or
+        a station file of VELEST.
     options : ReadOptions, optional
         Its `time_zone` is that of `start` and `end`; days are in UTC without one.
 
@@ -156,6 +157,8 @@ def read_corrections(
     InputError
         If a cell is faulty, or a station has two corrections for a phase at one time.
     """
+    if (delays := _read_delays(Path(path), options)) is not None:
+        return merging.renamed(delays, options.aliases)
     for sheet in _sheets(Path(path), options):
         if sheet.has("station", "name", "correction_s"):
             table = _vouched_for(velocities.corrections(sheet), sheet)
@@ -174,6 +177,17 @@ def read_edits(path: str | os.PathLike[str], options: ReadOptions = _DEFAULTS) -
 def accounts_of(path: str | os.PathLike[str], options: ReadOptions = _DEFAULTS) -> list[Account]:
     """How the typed tables in a file of a model, of corrections or of edits are read."""
     return [account for sheet in _sheets(Path(path), options) for account in ledger.accounts(sheet)]
+
+
+def _read_delays(path: Path, options: ReadOptions) -> pd.DataFrame | None:
+    """The station delays in another program's file; None if it is no such file."""
+    files_in = files.unpack(path, named=True)
+    if not (tables := [t for file in files_in for t in recognition.read_delays(file, options)]):
+        return None
+    delays = pd.concat(tables).drop_duplicates(ignore_index=True)
+    for row in delays[delays.duplicated(["station", "phase"])].head(1).itertuples():
+        raise InputError(f"station {row.station} has two delays for {row.phase}", path)
+    return delays
 
 
 def _sheets(path: Path, options: ReadOptions) -> Iterator[Sheet]:

@@ -1,7 +1,8 @@
 """A solution as the folder of CSV tables that `reprocess locate` writes, and read back."""
 
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
+from functools import partial
 from pathlib import Path
 from typing import get_args
 
@@ -13,8 +14,9 @@ from reprocess.core.results import Solution
 from reprocess.core.settings import Method, Settings
 from reprocess.core.tables import READINGS, STATIONS, TEXT, among, empty, texts
 from reprocess.formats.reading import read, read_corrections
-from reprocess.formats.writing.csv_output import write_csv
+from reprocess.formats.writing.csv_output import write_csv_in_place
 from reprocess.formats.writing.read_back import read_back
+from reprocess.runtime.atomic import replace_together
 
 ALWAYS_WRITTEN = ("catalog", "readings", "station_corrections", "stations")
 WRITTEN_IF_ANY = ("station_magnitudes", "mechanisms", "faults", "model", "edits")
@@ -42,7 +44,7 @@ def _is_curators(path: Path) -> bool:
     """Whether a file that has the name of one of our tables is the curator's own."""
     if path.stem not in _ONLY_OURS_HAVE or not path.is_file():
         return False
-    return _ONLY_OURS_HAVE[path.stem] not in path.read_bytes().partition(b"\n")[0]
+    return _ONLY_OURS_HAVE[path.stem] not in _read_header(path)
 
 
 def check_folder(
@@ -63,19 +65,40 @@ def check_folder(
 
 
 def write_solution(
-    solution: Solution, folder: str | Path, catalog_only: bool = False
+    solution: Solution, folder: str | Path, catalog_only: bool = False, inputs: Iterable[Path] = ()
 ) -> list[Path]:
-    """Write the tables, each whole or not at all, and return their paths."""
+    """Write the tables, all or none, and return their paths.
+
+    An earlier run's other tables are emptied, or with `catalog_only` removed, but for `inputs`.
+    """
     folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
-    written = []
+    writers: dict[str, Callable[[Path], None] | None] = {}
     for name in _table_names(catalog_only):
         table, path = published(solution, name), folder / f"{name}.csv"
-        # An earlier run's faults must not seem to be this one's.
         if name in ALWAYS_WRITTEN or len(table) or (path.exists() and not _is_curators(path)):
-            write_csv(table, path)
-            written.append(path)
+            writers[path.name] = partial(write_csv_in_place, table)
+    written = [folder / name for name in writers]
+    if catalog_only:
+        writers |= dict.fromkeys(path.name for path in _list_earlier_tables(folder, inputs))
+    replace_together(folder, writers)
     return written
+
+
+def _list_earlier_tables(folder: Path, inputs: Iterable[Path]) -> list[Path]:
+    """The tables beside the catalog, if the readings among them show that a run wrote them."""
+    if not {b"used", b"residual_s", b"rejected_round"} <= {*_read_header(folder / "readings.csv")}:
+        return []
+    spared = {path.resolve() for path in inputs}
+    tables = (folder / f"{name}.csv" for name in _table_names(False)[1:])
+    return [path for path in tables if path.resolve() not in spared and not _is_curators(path)]
+
+
+def _read_header(path: Path) -> list[bytes]:
+    if not path.is_file():
+        return []
+    with path.open("rb") as file:
+        return file.readline().strip().split(b",")
 
 
 def read_solution(folder: str | Path) -> Solution:
@@ -118,7 +141,7 @@ def _readings_of(events: pd.DataFrame, path: Path) -> pd.DataFrame:
     if not pd.api.types.is_bool_dtype(readings["used"]) or readings["used"].hasnans:
         raise InputError("must be true or false in every row", path, field="used")
     readings = readings.astype({"used": bool})
-    # `locate --catalog-only` leaves an earlier run's readings where they were.
+    # Tables may have been copied in from another run.
     n_used = readings["used"][among(readings["event_id"], events["event_id"])].sum()
     if "n_used" in events and n_used != events["n_used"].sum():
         message = f"{path}: left out, as it does not have the readings that the catalog counts"

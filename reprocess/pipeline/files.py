@@ -1,13 +1,14 @@
 """Which files a study rests on, and which of them have yet to be fetched."""
 
-import os
-import shlex
 from collections.abc import Iterator
 from pathlib import Path
 
 from reprocess import archive as archives
 from reprocess.core.models import BUILT_IN_MODELS
+from reprocess.formats.exchange.nonlinloc.statements import list_included
+from reprocess.formats.files import on_disk
 from reprocess.resources import archive_folder
+from reprocess.runtime.paths import join_command, relative_path
 from reprocess.study import Input, Study
 
 
@@ -29,10 +30,10 @@ def missing_files(study: Study, archive: Path) -> tuple[str, ...]:
 
 def fetch_command(study: Study, archive: Path) -> str:
     """The one command that gets a study's missing files."""
-    words = ["reprocess", "fetch", study.name if study.bundled else os.path.relpath(study.folder)]
+    words = ["reprocess", "fetch", study.name if study.bundled else relative_path(study.folder)]
     if archive != archive_folder():
-        words += ["--archive", str(archive)]
-    return shlex.join(words)
+        words += ["--archive", archive]
+    return join_command(*words)
 
 
 def own_files(study: Study) -> list[Path]:
@@ -57,7 +58,7 @@ def archive_files(study: Study, archive: Path) -> list[Path]:
 
 def name_within(path: Path, folder: Path) -> str:
     """A file's name as it is put on record: the same on every machine."""
-    return Path(os.path.relpath(path, folder)).as_posix()
+    return relative_path(path, folder).as_posix()
 
 
 def _wanted(item: Input, archive: Path) -> list[Path]:
@@ -67,7 +68,7 @@ def _wanted(item: Input, archive: Path) -> list[Path]:
 
 
 def _files_in(path: Path) -> Iterator[Path]:
-    if path.is_dir():
-        yield from sorted(file for file in path.rglob("*") if file.is_file())
-    elif path.exists():
-        yield path
+    """Those that are read: not what a file manager leaves, but what a control file includes."""
+    for file in filter(Path.exists, on_disk(path)):
+        yield file
+        yield from list_included(file)

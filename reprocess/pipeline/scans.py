@@ -12,25 +12,45 @@ from reprocess.core import tables
 from reprocess.core.errors import Problem
 from reprocess.core.results import EDITS
 from reprocess.core.wording import in_all
+from reprocess.runtime.paths import sort_paths
 from reprocess.study import Study, Text
 
 # No SVG: served from the site, it could run a script.
 _KINDS = ("png", "jpg", "jpeg", "gif", "webp", "tif", "tiff", "pdf")
 _SCAN = rf"(?i)[^:]+\.(?:{'|'.join(_KINDS)})"
+# A scanner may leave these too. Any other ending might make a server hand the file out as a page.
+_HARMLESS = rf"(?i)|\.(?:{'|'.join(_KINDS)}|jpe|jfif|dat|img|\d+)"
+_SIGNATURE = re.compile(
+    rb"\x89PNG\r\n|\xff\xd8\xff|GIF8[79]a|RIFF.{4}WEBP|II[*+]\0|MM\0[*+]|(?:\xef\xbb\xbf|\s)*%PDF-",
+    re.DOTALL,
+)
 _LINK = re.compile(r"(?m)(?:\]\( *|^ *\[[^]]+\]: *)(?:<([^>]+)>|([^\s)#]+))")
 
 
 def scan_within(folder: Path, written: str) -> str:
     """The path of an image or PDF in `folder`, as it is published; else a `ValueError`."""
-    if not re.fullmatch(_SCAN, written):
-        raise ValueError(f"{written!r} is not the path of a file that ends in {', '.join(_KINDS)}")
     name = PurePosixPath(Path(os.path.normpath(written.replace("\\", "/"))).as_posix())
-    path = (folder / name).resolve()
-    if name.is_absolute() or ".." in name.parts or not path.is_relative_to(folder.resolve()):
-        raise ValueError(f"{written!r} is not a path within {folder}, so it is not published")
-    if not path.is_file():
-        raise ValueError(f"there is no file {folder / name}")
+    shown = written if len(written) <= 120 else f"{written[:120]}..."
+    if ":" in written or not re.fullmatch(_HARMLESS, name.suffix):
+        raise ValueError(f"{shown!r} is not the path of a file that ends in {', '.join(_KINDS)}")
+    try:
+        path = (folder / name).resolve()
+        if name.is_absolute() or ".." in name.parts or not path.is_relative_to(folder.resolve()):
+            raise ValueError(f"{shown!r} is not a path within {folder}, so it is not published")
+        if not path.is_file():
+            raise ValueError(f"there is no file {folder / shown}")
+        if not _is_scan(path):
+            raise ValueError(f"{shown!r} holds no PNG, JPEG, GIF, WebP, TIFF or PDF")
+    except (OSError, RuntimeError) as error:  # the second is for a loop of links
+        raise ValueError(
+            f"{shown!r} cannot be opened: {getattr(error, 'strerror', error)}"
+        ) from None
     return str(name)
+
+
+def _is_scan(path: Path) -> bool:
+    with path.open("rb") as file:
+        return _SIGNATURE.match(file.read(16)) is not None
 
 
 def scans_at_hand(study: Study) -> list[Path]:
@@ -44,8 +64,14 @@ def scans_at_hand(study: Study) -> list[Path]:
             folders.clear()
             continue
         folders[:] = [name for name in folders if not name.startswith(".") and name != "releases"]
-        found += [Path(parent, name) for name in names if re.fullmatch(_SCAN, name)]
-    return sorted(filter(Path.is_file, found))
+        found += [Path(parent, name) for name in names]
+    return sort_paths(filter(_may_be_scan, found))
+
+
+def _may_be_scan(path: Path) -> bool:
+    if not re.fullmatch(_HARMLESS, path.suffix) or not os.access(path, os.R_OK):
+        return False
+    return path.is_file() and (re.fullmatch(_SCAN, path.name) is not None or _is_scan(path))
 
 
 def scans_in_cells(dataset: tables.Dataset, folder: Path) -> tuple[pd.DataFrame, list[Problem]]:

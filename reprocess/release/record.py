@@ -15,15 +15,17 @@ import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from reprocess import export
+from reprocess.core.column_kinds import Kind
 from reprocess.core.errors import InputError, Problem, refuse_newer
 from reprocess.core.reasons import Note
 from reprocess.core.results import Solution
 from reprocess.core.settings import Settings
 from reprocess.formats.solution_folder import ALWAYS_WRITTEN
+from reprocess.formats.writing.read_back import read_table
 from reprocess.release import event_files
 from reprocess.release.models import as_shown
 from reprocess.release.numbering import last_version
-from reprocess.release.stored_tables import FURTHER_TABLES, UNPUBLISHED, Kind, read_table
+from reprocess.release.stored_tables import FURTHER_TABLES, UNPUBLISHED
 from reprocess.runtime.checksums import sha256
 from reprocess.study import STUDY_FILE, InputFile, Study, Text
 from reprocess.study.extras import EventPages, Reference

@@ -13,6 +13,7 @@ from reprocess import export
 from reprocess.core.errors import InputError
 from reprocess.core.results import Solution
 from reprocess.formats.writing.csv_output import csv_bytes
+from reprocess.formats.writing.read_back import read_table
 from reprocess.pipeline.provenance import software
 from reprocess.release import event_files
 from reprocess.release.basis import basis_sha256
@@ -28,7 +29,7 @@ from reprocess.release.record import (
     Release,
     list_releases,
 )
-from reprocess.release.stored_tables import kinds_of, read_table, tables_of
+from reprocess.release.stored_tables import kinds_of, tables_of
 from reprocess.runtime.atomic import PARTIAL_SUFFIX, remove_leftovers
 from reprocess.runtime.checksums import sha256
 from reprocess.study import STUDY_FILE, Study, StudyResult

@@ -145,6 +145,7 @@ def test_a_clock_leaves_an_interval_alone(folder, study_with):
         (["rename,,A,,,,B"], "action", "rename_phase or rename_station"),
         (["rename_station,,A,,,,Z"], "value", "has a position"),
         (["attach,sim-1,,,,,lost.png"], "value", "no file"),
+        ([f"attach,sim-1,,,,,{300 * 'a'}.png"], "value", "cannot be opened|no file"),
         (["attach,sim-1,,,,,../outside.png"], "value", "not a path within"),
         (["attach,sim-1,,,,,study.toml"], "value", "ends in png"),
     ],
@@ -167,7 +168,7 @@ def test_columns_may_be_absent_but_not_misspelt(study_with):
 def test_scans_are_found_wherever_they_are_named(folder, edit, study_with):
     (folder / "scans").mkdir()
     for name in ("a.png", "b c.pdf", "d.jpg", "private.png"):
-        (folder / "scans" / name).write_bytes(b"made up")
+        (folder / "scans" / name).write_bytes(b"%PDF-made up")
     edit("架空\n", "scans/b c.pdf\n", "events.csv")
     edit("model =", 'text = "![page](scans/d.jpg) [gone](scans/e.png)"\nmodel =')
     study = study_with("attach,sim-1,,,,,.\\scans\\a.png")
@@ -177,7 +178,7 @@ def test_scans_are_found_wherever_they_are_named(folder, edit, study_with):
     assert ["e.png" in note.message for note in inputs.dataset.notes] == [True]
     os.utime(scan := folder / "scans/b c.pdf", (0, 0))
     assert fingerprint(study) == before
-    scan.write_bytes(b"changed")  # of the same size and date
+    scan.write_bytes(b"%PDF-changed")  # of the same size and date
     os.utime(scan, (0, 0))
     assert fingerprint(study) != before
 

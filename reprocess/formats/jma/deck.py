@@ -16,7 +16,7 @@ from reprocess.formats import frames
 from reprocess.formats.jma import flags
 from reprocess.formats.jma import hypocenters as jma_hypocenters
 from reprocess.formats.options import ReadOptions
-from reprocess.formats.records import Columns, origins, phase_columns, starts_like
+from reprocess.formats.records import Columns, origins, phase_columns, picks, starts_like
 from reprocess.formats.records.times import Clock, after, clock_near, duration
 
 _HOUR = np.timedelta64(1, "h")
@@ -88,10 +88,11 @@ def _readings(
         "weight": np.where(arrivals.has(96, b"0"), 0.0, 1.0),  # one flag serves both phases
         "instrument": arrivals.code(13),
     }
-    firsts = arrivals.table(shared | _phase(arrivals, 16, first, 24) | _amplitudes(arrivals))
+    extras = _amplitudes(arrivals) | origins.stated({"polarity": arrivals.code(80, picks.polarity)})
+    firsts = arrivals.table(shared | _phase(arrivals, 16, first, 24) | extras)
     seconds = arrivals.table(shared | _phase(arrivals, 28, second, 34))[~arrivals.blank(28, 37)]
     both = pd.concat([firsts, seconds]).sort_index(kind="stable")
-    return both.fillna({"amplitude_unit": ""}) if "amplitude_unit" in both else both
+    return both.fillna(dict.fromkeys(both.columns.intersection(["amplitude_unit", "polarity"]), ""))
 
 
 def _amplitudes(arrivals: Columns) -> dict:

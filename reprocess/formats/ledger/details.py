@@ -111,7 +111,8 @@ def own_columns(
     """Columns that mean nothing to us, under their own titles unless those are `taken`."""
     titled = own_titles(sheet, columns, taken).items()
     return {
-        title: item.values if title == "network" else _typed(item.values) for title, item in titled
+        title: item.values if title == "network" else typed_as_own(item.values)
+        for title, item in titled
     }
 
 
@@ -130,7 +131,7 @@ def own_titles(sheet: Sheet, columns: Iterable[Column], taken: Iterable[str]) ->
     return found
 
 
-def _typed(values: pd.Series) -> pd.Series:
+def typed_as_own(values: pd.Series) -> pd.Series:
     """As numbers, booleans or times if every cell plainly is one; 007 stays text."""
     filled = ~cells.blank(values)
     if not cells.is_text(values) or not filled.any():

@@ -24,7 +24,13 @@ _Lines = tuple[memoryview, np.ndarray]  # text, and where each line starts and t
 
 def write_csv(table: pd.DataFrame, path: str | Path) -> None:
     """Write `table` whole or not at all, as `csv_bytes` gives it."""
-    with replacing(Path(path)) as partial, partial.open("wb") as file:
+    with replacing(Path(path)) as partial:
+        write_csv_in_place(table, partial)
+
+
+def write_csv_in_place(table: pd.DataFrame, path: Path) -> None:
+    """As `write_csv`, for a caller that clears up after a failure."""
+    with path.open("wb") as file:
         file.writelines(_blocks(table))
 
 

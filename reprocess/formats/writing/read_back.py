@@ -1,58 +1,59 @@
-"""A table that we wrote, read back as it was: nothing in it is a user's to be interpreted."""
+"""A table that we wrote, read back as it was. Each column's kind is known, so none is guessed."""
 
-import contextlib
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Literal
 
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 from pyarrow import csv
 
-from reprocess.core.tables import TIME
+from reprocess.core.column_kinds import Kind, kind_of
+from reprocess.formats.ledger.details import typed_as_own
 from reprocess.formats.writing.csv_output import unescaped
 
-# Text that may look like a number.
-_CODES = (
-    *("event_id", "station", "phase", "name", "network", "onset", "instrument", "intensity"),
-    *("_type", "source_model", "source_agency", "source_place", "quality"),
-)
-_TIMES = ("time", "start", "end")
-_AS_WRITTEN = {
-    r"-?(0|[1-9]\d{0,14})(\.\d+)?(e[+-]?\d+)?": pa.float64(),
-    r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d+Z": pa.timestamp("us", "UTC"),
+_TYPES = {
+    "text": pa.string(),
+    "number": pa.float64(),
+    "integer": pa.int64(),
+    "boolean": pa.bool_(),
+    "time": pa.timestamp("us", "UTC"),
 }
+_NULLABLE: dict[Kind, Literal["Int64", "boolean"]] = {"integer": "Int64", "boolean": "boolean"}
+_PARSING = csv.ParseOptions(newlines_in_values=True)
+
+
+def read_table(data: bytes, kinds: Mapping[str, Kind | None]) -> pd.DataFrame:
+    """The table that was written as `data`, whose columns have these names and kinds.
+
+    A column of no kind is a curator's own, and is typed as it was when their file was read.
+    """
+    types = {name: _TYPES[kind or "text"] for name, kind in kinds.items()}
+    table = csv.read_csv(
+        pa.BufferReader(data),
+        csv.ReadOptions(column_names=list(kinds), skip_rows_after_names=1, use_threads=False),
+        _PARSING,
+        csv.ConvertOptions(column_types=types),
+    ).to_pandas()
+    return table.assign(**{name: _restore(table[name], kind) for name, kind in kinds.items()})
 
 
 def read_back(path: Path, needed: list[str]) -> pd.DataFrame | None:
-    """The table, or None if a `needed` column is not as we write it, as after a spreadsheet."""
-    options = csv.ParseOptions(newlines_in_values=True)
+    """The table, by the definitions of our columns; None if it is not as we write it."""
+    data = path.read_bytes()
     try:
-        with csv.open_csv(path, parse_options=options) as opened:
-            kinds = dict.fromkeys(opened.schema.names, pa.string())
-        cells = csv.read_csv(path, None, options, csv.ConvertOptions(column_types=kinds))
+        with csv.open_csv(pa.BufferReader(data), parse_options=_PARSING) as opened:
+            names = unescaped(pd.Series(opened.schema.names, dtype="str")).tolist()
+        if len({*names}) < len(names) or not {*needed} <= {*names}:
+            return None
+        return read_table(data, {name: kind_of(name) for name in names})
     except (pa.ArrowInvalid, UnicodeError):
         return None
-    if len(kinds) != cells.num_columns or not {*needed} <= {*kinds}:
-        return None
-    table = pd.DataFrame({name: _typed(name, cells[name]) for name in kinds})
-    table.columns = pd.Index(unescaped(table.columns.to_series()))
-    measured = table.columns.intersection(["time", "latitude", "longitude", "depth_km", "used"])
-    return None if any(table[name].dtype == "str" for name in measured) else table
 
 
-def _typed(name: str, texts: pa.ChunkedArray) -> pd.Series:
-    known = pc.if_else(pc.equal(texts, ""), None, texts)
-
-    def all_are(pattern: str) -> bool:
-        return pc.all(pc.match_substring_regex(known, f"^(?:{pattern})$"), min_count=0).as_py()
-
-    if name in ("used", "keep") and not known.null_count and all_are("true|false"):
-        return texts.cast(pa.bool_()).to_pandas()
-    if known.null_count == len(known) and name.endswith(_TIMES):
-        return pd.Series(pd.NaT, range(len(known)), TIME)
-    if name == "instrumental_intensity" or not name.endswith(_CODES):
-        for pattern, kind in _AS_WRITTEN.items():
-            with contextlib.suppress(pa.ArrowInvalid):
-                if all_are(pattern):
-                    return known.cast(kind).to_pandas()
-    return unescaped(texts.to_pandas())
+def _restore(values: pd.Series, kind: Kind | None) -> pd.Series:
+    if kind in _NULLABLE and values.hasnans:
+        return values.astype(_NULLABLE[kind])
+    if kind is None and (typed := typed_as_own(values.astype("category"))).dtype != "category":
+        return typed
+    return unescaped(values) if kind in ("text", None) else values

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from reprocess.core.arrays import Floats, Mask
 from reprocess.core.errors import Problem
+from reprocess.core.reasons import Unused
 from reprocess.formats.options import ReadOptions
 from reprocess.formats.records import Columns, Span, origins, picks
 from reprocess.formats.records.times import Clock, after, clock, recent_years, to_utc
@@ -31,11 +32,14 @@ class Layout:
     duration: int
     clock_correction: int | None = None
     amplitude_unit: int | None = None
+    channel: int = 96
 
 
 CARD = Layout((1, 4), 78, 82, 5, (10, 11), 32, (45, 47, 0), 48, 72, clock_correction=66)
 OLD_ARCHIVE = Layout((1, 4), 95, 99, 5, (10, 11), 32, (45, 47, 0), 68, 72)
-ARCHIVE = Layout((1, 5), None, 6, 14, (18, 21), 42, (55, 61, 2), 84, 88, amplitude_unit=63)
+ARCHIVE = Layout(
+    (1, 5), None, 6, 14, (18, 21), 42, (55, 61, 2), 84, 88, amplitude_unit=63, channel=10
+)
 # On the line that ends an event of HYPOINVERSE: a negative trial depth, or a letter after it.
 HOLDS = rb" {4}.{25}(?: *-[\d.]|.{5}[-XO])"
 NOT_HELD = "this asks to hold the depth or the place, which is not applied; see fixed_depth_km"
@@ -85,7 +89,7 @@ def readings(
         "P": (layout.p_remark, layout.year[1] + 9),
         "S": (layout.s_seconds + 5, layout.s_seconds),
     }
-    tables, no_clock = [], []
+    tables, no_clock, sizes = [], [], _sizes(lines, layout)
     for phase, (remark, at) in places.items():
         seconds = lines.fortran(at, at + 4, f"{phase} seconds", 2)
         grade = lines.fortran(remark + 3, remark + 3, f"{phase} weight")
@@ -97,11 +101,18 @@ def readings(
             "polarity": lines.code(remark + 2, picks.polarity),
         }
         is_read = _is_read(lines, layout, remark, seconds)
-        tables.append(lines.table(table | _sizes(lines, layout))[is_read])
+        tables.append(lines.table(table | sizes)[is_read])
         no_clock.append((grade == picks.NO_CLOCK)[is_read] & (layout is CARD))
     unread = ~np.isin(lines.line, np.concatenate([table.index for table in tables]))
-    notes += lines.note(unread, "a line with neither a P nor an S time was passed over")
-    both = picks.with_intervals(pd.concat(tables), np.concatenate(no_clock))
+    if (is_size := unread & (np.asarray(sizes.get("amplitude", 0)) > 0)).any():
+        when = to_utc(lines, minute, options.time_zone or "UTC")
+        alone = {"phase": "AML", "time": when, "weight": 1.0, "reason": Unused.AMPLITUDE_ONLY.value}
+        tables.append(lines.table(shared | alone | sizes)[is_size])
+        no_clock.append(np.zeros(is_size.sum(), bool))
+    notes += lines.note(unread & ~is_size, "a line with neither a P nor an S time was passed over")
+    both = pd.concat(tables)
+    both = both.fillna(dict.fromkeys(both.select_dtypes("str"), ""))
+    both = picks.with_intervals(both, np.concatenate(no_clock))
     return _once_a_line(both.sort_index(kind="stable")), notes
 
 
@@ -123,8 +134,10 @@ def _sizes(lines: Columns, layout: Layout) -> dict:
     unit = pd.Series(_PEAK_TO_PEAK, range(len(lines)), "str")
     if layout.amplitude_unit:
         unit = lines.code(layout.amplitude_unit, lambda code: _UNITS.get(code, f"code {code}"))
+    is_torsion = lines.has(layout.channel, b"W") & (amplitude > 0) & (layout is not CARD)
     return origins.stated(
         {
+            "instrument": pd.Series(np.where(is_torsion, "wood-anderson", ""), dtype="str"),
             "amplitude": amplitude,
             "amplitude_unit": unit.where(amplitude > 0, ""),
             "period_s": origins.positive(period_s) + 0 * amplitude,
