@@ -1,7 +1,7 @@
 """A file that would be recognised but for a remark or a header at its start."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from reprocess.core.errors import InputError, Problem
@@ -27,8 +27,9 @@ def read_past(file: File, options: ReadOptions, is_table: bool) -> Dataset | Non
     lines = start.splitlines(keepends=True)[:_MOST_LINES]
     for rows in _list_suspects(lines):
         kept = [b"\n" if row in rows else line for row, line in enumerate(lines)]
-        head = b"".join(kept)
-        if not (found := next((key for key in READERS if READERS[key].detect(head)), None)):
+        shorter = b"".join(line for row, line in enumerate(lines) if row not in rows)
+        # A model's title is its first line, whatever that holds.
+        if not (found := _recognise(b"".join(kept), READERS) or _recognise(shorter, _VAGUE)):
             continue
         if found in _VAGUE and (is_table or not file.named):
             return None
@@ -46,6 +47,10 @@ def read_past(file: File, options: ReadOptions, is_table: bool) -> Dataset | Non
         note = Problem(f"{odd}; it was passed over", name, line)
         return replace(dataset, notes=(note, *dataset.notes))
     return None
+
+
+def _recognise(head: bytes, names: Iterable[str]) -> str | None:
+    return next((name for name in names if READERS[name].detect(head)), None)
 
 
 def _list_suspects(lines: list[bytes]) -> Iterator[list[int]]:

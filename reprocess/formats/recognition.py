@@ -85,7 +85,7 @@ def _tables_or_else(file: files.File, options: ReadOptions) -> list[Contents]:
         is_named = file.named and (len(sheets) == 1 or not any(sheet for _, sheet in sheets))
         found = [_table(name, sheet, is_named) for name, sheet in sheets or [(file.name, None)]]
     head = text.unmarked(file.head())
-    is_sound = any(item.recognised and not item.errors for item in found)
+    is_sound = any(not item.errors and _has_rows(item.dataset) for item in found)
     if is_sound or options.format or head.startswith((*_OUR_HEADERS, *files.ZIP_MAGIC)):
         return found
     from reprocess.formats import odd_lines
@@ -95,6 +95,12 @@ def _tables_or_else(file: files.File, options: ReadOptions) -> list[Contents]:
         return [_unknown(file.name, reason, file.named)]
     dataset = odd_lines.read_past(file, options, is_table)
     return [Contents(file.name, dataset)] if dataset else found
+
+
+def _has_rows(dataset: Dataset) -> bool:
+    return bool(
+        dataset.model or sum(map(len, (dataset.readings, dataset.stations, dataset.events)))
+    )
 
 
 def read_delays(file: files.File, options: ReadOptions) -> "list[pd.DataFrame]":

@@ -6,6 +6,7 @@ import pytest
 from reprocess import formats
 from reprocess.core.errors import InputError
 from reprocess.core.models import VelocityModel
+from reprocess.formats.exchange import fdsn_text
 from tests.formats import made_up
 from tests.formats.made_up import hypocenter, parse, placed
 
@@ -19,6 +20,7 @@ FILES = {
     "velest-stations": made_up.VELEST_STATIONS,
     "nonlinloc-phases": made_up.OBS,
     "fdsn-stations": made_up.FDSN_CHANNELS,
+    "fdsn": f"{fdsn_text.HEADER}\n7|2000-01-02T03:04:05|35.5|139.25|7.5||||||1.4||\n".encode(),
     "jma-deck": made_up.DECK,
     "nordic": NORDIC + placed(2, "AAA", 11, "P", 20, "348 29.05"),
     "hypodd-phases": b"# 1999 12 31 23 59 50.0 35.5 139.25 5 1.0 0 0 0 7\nAAA 1.25 1 P\n",
@@ -39,7 +41,7 @@ def test_an_odd_line_is_named_and_changes_nothing(tmp_path, name, row, odd):
         return
     assert row + 1 in [note.line for note in found.notes]
     whole = formats.merge([parse(name, FILES[name], time_zone="JST")])
-    for table in ("readings", "stations"):
+    for table in ("readings", "stations", "events"):
         pd.testing.assert_frame_equal(getattr(found, table), getattr(whole, table))
 
 

@@ -8,7 +8,7 @@ from reprocess.core.event_types import standard_type
 from reprocess.core.results import Solution
 from reprocess.core.tables import Dataset, numbers, texts
 from reprocess.formats.options import ReadOptions
-from reprocess.formats.records import Words, decoded, origins, starts_like
+from reprocess.formats.records import Words, decoded, head_lines, origins, starts_like
 from reprocess.formats.records.times import iso_times
 from reprocess.formats.writing.events import (
     SIMULATED,
@@ -29,7 +29,8 @@ _BREAKS_A_LINE = "[|\r\n]"
 
 
 def detect(head: bytes) -> bool:
-    return starts_like(head, rb"(?i)\s*#?\s*EventID\s*\|\s*Time\s*\|\s*Latitude\s*\|")
+    header = rb"(?i)\s*#?\s*EventID\s*\|\s*Time\s*\|\s*Latitude\s*\|"
+    return any(starts_like(line, header) for line in head_lines(head)[:5])
 
 
 def read(data: bytes, name: str, options: ReadOptions) -> Dataset:
@@ -43,6 +44,8 @@ def read(data: bytes, name: str, options: ReadOptions) -> Dataset:
         headers.refuse(differs, standard, f"column {place} must be {standard}")
     has_types = headers.text(14).str.fullmatch("(event ?)?type", case=False).any()
     records = records.where(~is_header & ~records.text(1).str.startswith("#"))
+    notes = records.note(records.count == 1, "this line is no event, and was passed over")
+    records = records.where(records.count > 1)
     records.refuse((records.count < 13) | (records.count > 14), None, "needs 13 fields, or 14")
     records.refuse(records.text(1) == "", "EventID", "the value is missing")
     events = {
@@ -56,7 +59,7 @@ def read(data: bytes, name: str, options: ReadOptions) -> Dataset:
         "source_place": records.text(13),
         **origins.stated({"source_agency": records.text(6)}),
     }
-    return Dataset(events=pd.DataFrame(events))
+    return Dataset(events=pd.DataFrame(events), notes=notes)
 
 
 def render(solution: Solution, caption: Caption) -> Iterator[str]:

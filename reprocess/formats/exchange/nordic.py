@@ -62,7 +62,8 @@ def read(data: bytes, name: str, options: ReadOptions) -> Dataset:
     block = np.cumsum(opens)
     n_above = pd.Series(is_hypocenter).groupby(block).cumsum().to_numpy()
     is_phase = lines.has(80, b" 4") & ~is_hypocenter & ~lines.matches(b" STAT (?:SP|COM) ")
-    is_remark = is_phase & ~lines.matches(rb".{18}.*\d") & ((n_above == 0) | lines.blank(7, 79))
+    is_astray = (n_above == 0) | lines.blank(7, 79) | ~lines.blank(1, 1)
+    is_remark = is_phase & is_astray & ~lines.matches(rb".{18}.*\d")
     is_phase &= ~is_remark
     lines.refuse(is_phase & (n_above == 0), None, "this line follows no hypocenter line, of type 1")
     opens = is_hypocenter & (n_above == 1)

@@ -8,7 +8,7 @@ from reprocess.core.geodesy import KM_PER_DEGREE
 from reprocess.core.source_words import ErrorNote, SourceQuality
 from reprocess.core.tables import Dataset
 from reprocess.formats.options import ReadOptions
-from reprocess.formats.records import Words, decoded, origins, starts_like
+from reprocess.formats.records import Words, decoded, head_lines, origins, starts_like
 from reprocess.formats.records.times import iso_times
 
 _NEEDED = ("time", "latitude", "longitude", "depth", "mag", "magtype", "id")
@@ -16,11 +16,14 @@ _NEEDED = ("time", "latitude", "longitude", "depth", "mag", "magtype", "id")
 
 def detect(head: bytes) -> bool:
     start = rb"(?i)time,latitude,longitude,depth,mag,magType,(.*,)?id(,|$)"
-    return starts_like(head.replace(b'"', b""), start)
+    return any(starts_like(line.replace(b'"', b""), start) for line in head_lines(head)[:5])
 
 
 def read(data: bytes, name: str, options: ReadOptions) -> Dataset:
     rows = Words.of_csv(decoded(data, name, options), name)
+    is_remark = np.cumsum(rows.text(1).str.lower() == "time") == 0
+    notes = rows.note(is_remark, "this line stands above the header, and was passed over")
+    rows = rows.where(~is_remark)
     header = [word.strip().lower() for word in rows.words[0].as_py()] if len(rows) else []
     if missing := [column for column in _NEEDED if column not in header]:
         raise InputError(Problem("column is missing", name, 1, column) for column in missing)
@@ -42,7 +45,7 @@ def read(data: bytes, name: str, options: ReadOptions) -> Dataset:
         "source_place": records.text(at.get("place", 0)),
         **origins.stated(_details(records, at, depth)),
     }
-    return Dataset(events=pd.DataFrame(events))
+    return Dataset(events=pd.DataFrame(events), notes=notes)
 
 
 def _details(records: Words, at: dict[str, int], depth_km: np.ndarray) -> dict:

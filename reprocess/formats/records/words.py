@@ -38,9 +38,10 @@ class Words(Records):
         return cls(name, np.flatnonzero(kept) + 1, words)
 
     @classmethod
-    def of_csv(cls, text: str, name: str) -> Self:
+    def of_csv(cls, text: str, name: str, separator: str = ",") -> Self:
         """The rows of a CSV whose fields may be quoted."""
-        reader = csv.reader(io.StringIO(text.rstrip("\x1a"), newline=""), strict=True)
+        file = io.StringIO(text.rstrip("\x1a"), newline="")
+        reader = csv.reader(file, delimiter=separator, strict=True)
         try:
             rows = [(reader.line_num, row) for row in reader if "".join(row).strip()]
         except csv.Error as error:

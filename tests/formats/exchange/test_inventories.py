@@ -113,3 +113,9 @@ def test_a_deep_sensor_of_unknown_setting_gets_a_warning(tmp_path, column, value
     (tmp_path / "a.csv").write_text(f"{header}\nAAA,35.5,139.25,-1500,{value}\n")
     (tmp_path / "b.csv").write_text("event_id,station,phase,time\n1,AAA,P,2001-01-01T00:00:01Z\n")
     assert ("AAA is at -1500 m" in str(doubts(read_placed(tmp_path)))) == is_doubted
+
+
+@pytest.mark.parametrize("separator", [b",", b"\t"])
+def test_station_text_stays_in_utc_when_a_spreadsheet_has_saved_it(separator):
+    found = parse("fdsn-stations", FDSN_CHANNELS.replace(b"|", separator), time_zone="JST")
+    pd.testing.assert_frame_equal(found.stations, parse("fdsn-stations", FDSN_CHANNELS).stations)

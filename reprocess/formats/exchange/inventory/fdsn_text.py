@@ -1,5 +1,6 @@
 """The FDSN station service's text format, for stations or for channels. Its times are UTC."""
 
+import re
 from datetime import datetime
 
 import numpy as np
@@ -13,17 +14,22 @@ from reprocess.formats.records import Words, decoded, head_lines, starts_like
 from reprocess.formats.records.times import iso_times
 
 _HEADER = rb"(?i)\s*#?\s*Network\s*\|\s*Station\s*\|.*Latitude.*\|\s*StartTime\s*\|\s*EndTime"
+# As a spreadsheet saves it, with the times untouched.
+_RESAVED = r'"?#Network *"?([,;\t]).*EndTime *"?\r?\n.*\1"?\d{4}-\d\d-\d\dT'
 _TEXTS = {"network": "network", "station": "station", "name": "sitename"}
 _TEXTS |= {"location_code": "location", "channel": "channel"}
 
 
 def detect(head: bytes) -> bool:
-    return any(starts_like(line, _HEADER) for line in head_lines(head)[:5])
+    is_resaved = re.match(_RESAVED.encode(), head) is not None
+    return is_resaved or any(starts_like(line, _HEADER) for line in head_lines(head)[:5])
 
 
 def read(data: bytes, name: str, options: ReadOptions) -> Dataset:
     """The stations. Several replies may follow one another, each under its header."""
-    lines = Words.of(decoded(data, name, options, "latin-1"), name, "|")
+    text = decoded(data, name, options, "latin-1")
+    resaved = re.match(_RESAVED, text)
+    lines = Words.of_csv(text, name, resaved[1]) if resaved else Words.of(text, name, "|")
     is_header = lines.text(1).str.fullmatch(r"#?\s*Network", case=False).to_numpy()
     if not is_header.any():
         raise InputError("there is no header like #Network|Station|Latitude|Longitude", name)
