@@ -6,13 +6,14 @@ from functools import partial
 from pathlib import Path
 from typing import get_args
 
+import numpy as np
 import pandas as pd
 
 from reprocess.core import columns
 from reprocess.core.errors import InputError, InputWarning, Problem
 from reprocess.core.results import Solution
 from reprocess.core.settings import Method, Settings
-from reprocess.core.tables import READINGS, STATIONS, TEXT, among, empty, texts
+from reprocess.core.tables import READINGS, STATIONS, TEXT, among, empty, numbers, places, texts
 from reprocess.formats.reading import read, read_corrections
 from reprocess.formats.writing.csv_output import write_csv_in_place
 from reprocess.formats.writing.read_back import read_back
@@ -23,6 +24,7 @@ WRITTEN_IF_ANY = ("station_magnitudes", "mechanisms", "faults", "model", "edits"
 # Curators' files have these names too, and a column tells ours from theirs.
 _ONLY_OURS_HAVE = {"edits": b"original", "model": b"given_vp_km_s"}
 _NEEDED = ["event_id", "status", "time", "latitude", "longitude", "data_origin"]
+_ROUNDING_KM = 0.011
 _NO_READINGS = empty(READINGS | {"used": "bool"})
 _NO_CORRECTIONS = empty(dict.fromkeys(columns.STATION_CORRECTIONS, TEXT))
 
@@ -147,7 +149,22 @@ def _readings_of(events: pd.DataFrame, path: Path) -> pd.DataFrame:
         message = f"{path}: left out, as it does not have the readings that the catalog counts"
         warnings.warn(message, InputWarning, stacklevel=3)
         return _NO_READINGS
+    if _are_of_other_epicenters(readings, events):
+        message = (
+            "its distances are not from the epicenters in catalog.csv, so it is of another run"
+        )
+        raise InputError(f"{message}; run `reprocess locate` again, or remove it", path)
     return readings
+
+
+def _are_of_other_epicenters(readings: pd.DataFrame, events: pd.DataFrame) -> bool:
+    """Whether most events have their nearest station at another distance than the catalog says."""
+    event = places(readings["event_id"], events["event_id"])
+    is_counted = readings["used"].to_numpy() & (event >= 0)
+    nearest_km = np.full(len(events), np.nan)
+    np.fmin.at(nearest_km, event[is_counted], numbers(readings, "distance_km")[is_counted])
+    apart_km = np.abs(nearest_km - numbers(events, "nearest_km"))
+    return bool(2 * (apart_km > _ROUNDING_KM).sum() > np.isfinite(apart_km).sum())
 
 
 def _corrections(path: Path) -> pd.DataFrame:

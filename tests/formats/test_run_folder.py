@@ -10,8 +10,10 @@ import pytest
 
 from reprocess import formats
 from reprocess.core.column_kinds import kind_of
+from reprocess.core.errors import InputError
 from reprocess.formats import solution_folder
 from reprocess.formats.solution_folder import read_solution, write_solution
+from reprocess.formats.writing.csv_output import csv_bytes
 from tests.formats import made_up
 
 OLD, NEW = (made_up.solution(seed, n_events=2) for seed in (1, 2))
@@ -92,3 +94,12 @@ def test_other_programs_station_delays_are_corrections(tmp_path):
         (tmp_path / "file").write_bytes(data)
         found = formats.read_corrections(tmp_path / "file").to_numpy().tolist()
         assert found == [["AAA", "P", 0.25], ["AAA", "S", -0.5]]
+
+
+def test_a_folder_that_was_mixed_by_hand_is_refused(tmp_path):
+    nearest_km = OLD.readings.query("used").groupby("event_id")["distance_km"].min().to_numpy()
+    write_solution(replace(OLD, catalog=OLD.catalog.assign(nearest_km=nearest_km)), tmp_path)
+    assert len(read_solution(tmp_path).readings) == 16
+    (tmp_path / "readings.csv").write_bytes(csv_bytes(NEW.readings))
+    with pytest.raises(InputError, match=r"readings\.csv: .* another run"):
+        read_solution(tmp_path)

@@ -119,3 +119,9 @@ def test_a_deep_sensor_of_unknown_setting_gets_a_warning(tmp_path, column, value
 def test_station_text_stays_in_utc_when_a_spreadsheet_has_saved_it(separator):
     found = parse("fdsn-stations", FDSN_CHANNELS.replace(b"|", separator), time_zone="JST")
     pd.testing.assert_frame_equal(found.stations, parse("fdsn-stations", FDSN_CHANNELS).stations)
+
+
+def test_a_vertical_channel_that_points_down_is_named():
+    text = STATIONXML.replace(b"<Depth>0</Depth>", b"<Depth>0</Depth><Dip>90</Dip>")
+    assert "AAA: the vertical channel points down" in str(parse("stationxml", text).notes)
+    assert not parse("stationxml", text.replace(b">90<", b">-90<")).notes

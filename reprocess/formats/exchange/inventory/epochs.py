@@ -45,6 +45,7 @@ class Sensor:
     channel: str = ""
     depth_m: float = math.nan
     water_level_m: float = math.nan
+    dip_deg: float = math.nan  # from the horizontal, downward
     is_site: bool = False
 
     @property
@@ -72,7 +73,9 @@ def to_dataset(sensors: Iterable[Sensor], name: str) -> Dataset:
     rows: list[Sensor] = []
     lowered: list[Sensor] = []
     rivals: list[Sensor] = []
+    upended: list[Sensor] = []
     for channels in by_station.values():
+        upended += [s for s in channels if s.dip_deg > 45 and s.rank < _NOT_SEISMIC]
         given = _list_instruments(channels)
         listed = [_at_true_height(sensor, given) for sensor in given]
         lowered += [new for new, old in zip(listed, given, strict=True) if not new.is_beside(old)]
@@ -83,6 +86,7 @@ def to_dataset(sensors: Iterable[Sensor], name: str) -> Dataset:
     remarks = {
         "the channel has the ground's elevation, so its depth is taken off that": lowered,
         "this is listed at two places at once; the one that starts later is taken": rivals,
+        "the vertical channel points down; first motions are taken as they were read": upended,
     }
     notes = [note for words, odd in remarks.items() for note in note_sensors(odd, words, name)]
     return networks.told_apart(Dataset(stations=_tabulate(rows, name), notes=tuple(notes)))

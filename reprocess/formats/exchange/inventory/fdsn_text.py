@@ -45,11 +45,17 @@ def read(data: bytes, name: str, options: ReadOptions) -> Dataset:
     ]
     dataset = epochs.to_dataset(sensors, name)
     notes = lines.note(is_remark, "this line is no station, and was passed over") + dataset.notes
-    if not dataset.notes:
-        buried = [sensor for sensor in sensors if sensor.depth_m > epochs.SAME_PLACE_M]
-        doubt = "Elevation is taken for the sensor's, as the standard says, and not the ground's"
-        notes += epochs.note_sensors(buried, doubt, name)
-    return Dataset(stations=dataset.stations, notes=notes)
+    # With no station's elevation beside it, the ground's in a channel's place would not show.
+    heights = {*zip(dataset.stations.index, dataset.stations["elevation_m"], strict=True)}
+    buried = [
+        sensor
+        for sensor in sensors
+        if sensor.depth_m > epochs.SAME_PLACE_M and (sensor.line, sensor.elevation_m) in heights
+    ]
+    doubt = "Elevation is taken for the sensor's, as the standard says, and not the ground's"
+    return Dataset(
+        stations=dataset.stations, notes=notes + epochs.note_sensors(buried, doubt, name)
+    )
 
 
 def _read_reply(header: Words, lines: Words) -> list[epochs.Sensor]:
@@ -79,6 +85,7 @@ def _read_reply(header: Words, lines: Words) -> list[epochs.Sensor]:
             **{key.lower(): lines.required(number(key), key) for key in ("Latitude", "Longitude")},
             "elevation_m": number("Elevation"),
             "depth_m": number("Depth"),
+            "dip_deg": number("Dip"),
             "is_site": "channel" not in at,
         }
     ).replace({"location_code": {"--": ""}})

@@ -10,7 +10,7 @@ from reprocess.formats.exchange.inventory import epochs
 from reprocess.formats.exchange.quakeml.documents import read_number, read_time, text_of
 
 _NUMBERS = {"latitude": "latitude", "longitude": "longitude"}
-_NUMBERS |= {"elevation_m": "elevation", "depth_m": "depth"}
+_NUMBERS |= {"elevation_m": "elevation", "depth_m": "depth", "dip_deg": "dip"}
 
 
 def read_stations(root: Any, name: str) -> Dataset:

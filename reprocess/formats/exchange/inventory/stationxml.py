@@ -19,8 +19,8 @@ from reprocess.formats.options import ReadOptions
 
 _NAMESPACE = "{http://www.fdsn.org/xml/station/1}"
 _POSITION = ("Latitude", "Longitude", "Elevation")
-_LIMITS = {"Latitude": 90, "Longitude": 180}
-_NUMBERS = (*_POSITION, "Depth", "WaterLevel")
+_LIMITS = {"Latitude": 90, "Longitude": 180, "Dip": 90}
+_NUMBERS = (*_POSITION, "Depth", "WaterLevel", "Dip")
 _READ = {"Network", "Station", "Channel", "Site", "Name", *_NUMBERS}
 _LIKE_WGS84 = r"(?i)|WGS.?84|ITRF.*|NAD.?83|ETRS.?89|JGD.*|GDA.*|NZGD.?2000"
 
@@ -72,6 +72,7 @@ def _describe(node: Any) -> dict[str, Any]:
     """What a station or a channel says of its place and time. A channel inherits the rest."""
     numbers = {key: key for key in ("latitude", "longitude")}
     numbers |= {f"{key}_m": key for key in ("elevation", "depth", "water_level")}
+    numbers["dip_deg"] = "dip"
     found: dict[str, Any] = {
         field: float(value)
         for field, key in numbers.items()
