@@ -67,11 +67,15 @@ def check_folder(
 
 
 def write_solution(
-    solution: Solution, folder: str | Path, catalog_only: bool = False, inputs: Iterable[Path] = ()
+    solution: Solution,
+    folder: str | Path,
+    catalog_only: bool = False,
+    inputs: Iterable[Path] | None = None,
 ) -> list[Path]:
     """Write the tables, all or none, and return their paths.
 
-    An earlier run's other tables are emptied, or with `catalog_only` removed, but for `inputs`.
+    An earlier run's other tables are emptied, or with `catalog_only` removed if the run's
+    `inputs` are given, so that those can be spared.
     """
     folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
@@ -81,7 +85,7 @@ def write_solution(
         if name in ALWAYS_WRITTEN or len(table) or (path.exists() and not _is_curators(path)):
             writers[path.name] = partial(write_csv_in_place, table)
     written = [folder / name for name in writers]
-    if catalog_only:
+    if catalog_only and inputs is not None:
         writers |= dict.fromkeys(path.name for path in _list_earlier_tables(folder, inputs))
     replace_together(folder, writers)
     return written

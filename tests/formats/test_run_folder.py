@@ -65,7 +65,7 @@ def test_a_catalog_never_stands_beside_another_runs_tables(tmp_path, monkeypatch
 
 def test_a_catalog_alone_takes_the_earlier_runs_tables_away_but_no_input(tmp_path):
     (tmp_path / "stations.csv").write_text("the curator's")
-    write_solution(NEW, tmp_path, catalog_only=True)
+    write_solution(NEW, tmp_path, catalog_only=True, inputs=[])
     assert {*contents(tmp_path)} == {"catalog.csv", "stations.csv"}
     write_solution(replace(OLD, readings=OLD.readings.assign(rejected_round=1)), tmp_path)
     write_solution(NEW, tmp_path, catalog_only=True, inputs=[tmp_path / "stations.csv"])
