@@ -1,6 +1,6 @@
-"""A program or a script that was written for version 0.1.0 keeps working.
+"""A program or a script that was written for a released version keeps working.
 
-`stored/interface-0.1.0.toml` is what that version offered. Like all that is stored, it is never
+`stored/interface-VERSION.toml` is what that version offered. Like all that is stored, it is never
 edited.
 """
 
@@ -10,13 +10,13 @@ import pkgutil
 import re
 import tomllib
 from collections.abc import Iterator
-from pathlib import Path
 
 import pytest
 import typer
 
 from reprocess import columns
 from reprocess.cli import app
+from tests.stored_study import STORED
 
 # Every name that the manual of 0.1.0 shows.
 SHOWN = {
@@ -42,8 +42,20 @@ SHOWN = {
     ".study": "load_study",
 }
 NAMES = [f"reprocess{module}:{name}" for module, names in SHOWN.items() for name in names.split()]
-STORED = Path(__file__).parent / "stored" / "interface-0.1.0.toml"
-RELEASED = tomllib.loads(STORED.read_text(encoding="utf-8"))
+RELEASED = {
+    path.stem.removeprefix("interface-"): tomllib.loads(path.read_text(encoding="utf-8"))
+    for path in sorted(STORED.glob("interface-*.toml"))
+}
+
+
+def offered(table):
+    """Parametrize a test by each `name` in a table of any version, with what it was `then`."""
+    cases = [
+        pytest.param(name, then, id=f"{version}-{name}")
+        for version, interface in RELEASED.items()
+        for name, then in interface[table].items()
+    ]
+    return pytest.mark.parametrize(("name", "then"), cases)
 
 
 def parameters(function):
@@ -55,13 +67,9 @@ def members(kind):
     return {*dir(kind), *getattr(kind, "model_fields", ()), *(field.name for field in fields)}
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_a_released_name_takes_the_arguments_that_it_took(name):
-    found = pkgutil.resolve_name(name)
-    if name not in RELEASED["arguments"]:
-        assert inspect.isclass(found)
-        return
-    then, now = RELEASED["arguments"][name], parameters(found)
+@offered("arguments")
+def test_a_released_name_takes_the_arguments_that_it_took(name, then):
+    now = parameters(pkgutil.resolve_name(name))
     by_position = [key for key, item in now.items() if item.kind <= item.VAR_POSITIONAL]
     required = {
         key
@@ -73,26 +81,26 @@ def test_a_released_name_takes_the_arguments_that_it_took(name):
     assert required <= set(then["required"])
 
 
-@pytest.mark.parametrize("name", RELEASED["members"])
-def test_a_released_class_keeps_its_fields(name):
+@offered("members")
+def test_a_released_class_keeps_its_fields(name, then):
     """A class that the manual does not name is reached through the function that returns it."""
     found = pkgutil.resolve_name(name)
     if not inspect.isclass(found):
         returned = inspect.signature(found, eval_str=True).return_annotation
         found = getattr(returned, "__args__", [returned])[0]
-    assert set(RELEASED["members"][name]) <= members(found)
+    assert set(then) <= members(found)
 
 
-@pytest.mark.parametrize("name", RELEASED["flags"])
-def test_a_released_command_keeps_its_flags(name):
+@offered("flags")
+def test_a_released_command_keeps_its_flags(name, then):
     command = typer.main.get_command(app).commands[name]
     flags = {flag for item in command.params for flag in (*item.opts, *item.secondary_opts)}
-    assert set(RELEASED["flags"][name]) <= flags
+    assert set(then) <= flags
 
 
-@pytest.mark.parametrize("name", RELEASED["columns"])
-def test_a_released_table_keeps_its_columns(name):
-    assert set(RELEASED["columns"][name]) <= set(getattr(columns, name))
+@offered("columns")
+def test_a_released_table_keeps_its_columns(name, then):
+    assert set(then) <= set(getattr(columns, name))
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -11,7 +11,7 @@ from scipy import stats
 from reprocess import export, formats, relocate
 from reprocess.core.models import JMA2001
 from reprocess.core.reasons import Unused
-from reprocess.source_positions import show_source, widened_errors
+from reprocess.source_positions import discrepancy_notes, show_source, widened_errors
 from tests import known_sources as known
 
 SHOWN = ["latitude", "depth_km", "depth_method", "confidence"]
@@ -113,6 +113,15 @@ def test_an_origin_time_without_seconds_gives_no_residual():
     readings = known.arrivals(sources.assign(time=known.later(minutes, [0, 25])), stations)
     found = unlocated(sources.assign(time=minutes), readings, stations).readings
     assert found.groupby("event_id")["residual_s"].count().tolist() == [10, 0]
+
+
+def test_a_position_far_outside_both_errors_is_warned_of(deck):
+    catalog = deck.catalog.query("status == 'located' and quality == 'A'").reset_index(drop=True)
+    assert discrepancy_notes(catalog) == ()
+    catalog.loc[0, "latitude"] += 0.5
+    (note,) = discrepancy_notes(catalog)
+    assert note.values["count"] == "1" and catalog["event_id"][0] in note
+    assert discrepancy_notes(catalog.assign(ellipse_major_km=40.0)) == ()
 
 
 def stated(**columns):

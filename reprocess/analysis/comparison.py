@@ -24,11 +24,14 @@ class Comparison:
     count: int
     epicenter_km: float
     depth_km: float
-    relative_epicenter_km: float  # with the mean shift taken out
+    relative_epicenter_km: float  # with the median shift taken out
     relative_depth_km: float
     mean_east_km: float
     mean_north_km: float
     mean_down_km: float
+    median_east_km: float = np.nan
+    median_north_km: float = np.nan
+    median_down_km: float = np.nan
 
 
 @dataclass(frozen=True)
@@ -86,7 +89,7 @@ def shifts(catalog: pd.DataFrame, reference: pd.DataFrame) -> pd.DataFrame:
 
 
 def compare(catalog: pd.DataFrame, reference: pd.DataFrame) -> Comparison | None:
-    """The median distances between two catalogs, with and without their mean shift.
+    """The median distances between two catalogs, with and without their median shift.
 
     Parameters
     ----------
@@ -106,15 +109,19 @@ def medians(steps: pd.DataFrame) -> Comparison | None:
     if steps.empty:
         return None
     east, north, down = steps.east_km, steps.north_km, steps.down_km.dropna()
+    east_km, north_km, down_km = (float(step.median()) for step in (east, north, down))
     return Comparison(
         count=len(steps),
         epicenter_km=float(steps.epicenter_km.median()),
         depth_km=float(down.abs().median()),
-        relative_epicenter_km=float(np.median(np.hypot(east - east.mean(), north - north.mean()))),
-        relative_depth_km=float((down - down.mean()).abs().median()),
+        relative_epicenter_km=float(np.median(np.hypot(east - east_km, north - north_km))),
+        relative_depth_km=float((down - down_km).abs().median()),
         mean_east_km=float(east.mean()),
         mean_north_km=float(north.mean()),
         mean_down_km=float(down.mean()),
+        median_east_km=east_km,
+        median_north_km=north_km,
+        median_down_km=down_km,
     )
 
 

@@ -66,6 +66,10 @@ def build(
             say(f"{study.name}: not in the archive; to get its files: {study.fetch_command}")
         else:
             counts = f"{study.n_events:,} events, {study.n_located:,} located here"
+            if study.n_published < study.n_located:
+                counts += f" ({study.n_published or 'none'} published)"
             counts = counts if study.n_events else "no epicenters"
+            if study.n_unplaced:
+                counts += f"; {study.n_unplaced:,} more on record have no position"
             say(f"{study.name}: {counts}{'' if study.redone else ' (unchanged)'}")
     say(f"Open {out / 'index.html'} ({built.size_bytes / 1e6:,.0f} MB in all).")

@@ -93,6 +93,10 @@ class Caution(StrEnum):
         "They trade off against the velocity model, so the new depth may be no truer than the old. "
         "Use --learn-model (learn_model in a study), or hold an event at a known place."
     )
+    FAR_FROM_SOURCE = (
+        "Positions of ours that are published far outside both their own errors and the source's: "
+        "{count}. The worst: {events}. Their readings may be wrong, or of another earthquake."
+    )
     TOO_FEW_FOR_PRIOR = "swarm_prior needs {count} events with a free depth, and so did nothing."
 
     def note(self, **values: str) -> Note:

@@ -21,6 +21,7 @@ from reprocess.pipeline.selection import reasons_of
 from reprocess.relocation import describe_sources, relocate
 from reprocess.resources import archive_folder
 from reprocess.runtime.progress import track
+from reprocess.source_positions import discrepancy_notes
 from reprocess.study import Study, StudyResult
 from reprocess.study.loading import faults_in, problem_at
 
@@ -81,17 +82,21 @@ def _with_solutions(result: StudyResult, inputs: Inputs) -> StudyResult:
         name: replace(solution, edits=inputs.edits)
         for name, solution in solve_all(study, inputs.dataset, result.models).items()
     }
+    shown, model = solutions[study.preferred], result.models[study.preferred]
+    if study.publish == "better":
+        shown = describe_sources(better_of_each(shown, model), model)
+    if warnings := discrepancy_notes(shown.catalog):
+        shown = replace(shown, notes=(*shown.notes, *warnings))
+        solutions[study.preferred] = replace(solutions[study.preferred], notes=shown.notes)
     notes = [
         problem_at(study, ["solutions", name], note)
         for name, solution in solutions.items()
         for note in solution.notes
     ]
-    result = replace(result, solutions=solutions, notes=(*result.notes, *notes))
-    if study.publish == "better" and result.relocated:
-        model = result.models[study.preferred]
-        shown = describe_sources(better_of_each(result.relocated, model), model)
-        return replace(result, under_rule=shown)
-    return result
+    under_rule = shown if study.publish == "better" else None
+    return replace(
+        result, solutions=solutions, under_rule=under_rule, notes=(*result.notes, *notes)
+    )
 
 
 def _model_name(study: Study, dataset: Dataset, solution: str) -> str:

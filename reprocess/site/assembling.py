@@ -135,6 +135,8 @@ def _write_study(
 
 
 def _pass_on(study: Study, notes: Sequence[Problem]) -> None:
+    # What is wrong with a solution must not be crowded out by doubts about single rows.
+    notes = sorted(notes, key=lambda note: not (note.field or "").startswith("solutions"))
     for note in notes[:NOTES_PRINTED]:
         warn(f"{study.name}: {note}")
     if more := notes[NOTES_PRINTED:]:

@@ -42,6 +42,10 @@ class BuiltStudy:
         The events with a position, those of them that were located here, and the event pages.
     fetch_command : str
         If the archive lacks the study's files, the command that gets them.
+    n_published : int
+        Those of `n_located` that are published at our position, and not at the source's.
+    n_unplaced : int
+        The shocks on record that have no position.
     """
 
     name: str
@@ -50,6 +54,8 @@ class BuiltStudy:
     n_located: int
     n_pages: int
     fetch_command: str
+    n_published: int = 0
+    n_unplaced: int = 0
 
 
 @dataclass(frozen=True)
@@ -157,7 +163,7 @@ def build(
         lacking = [one.name for one in loaded if site.parts[one.name].summary["fetch_command"]]
         left_out = f"\nThese studies lack their files: {', '.join(lacking)}" * bool(lacking)
         raise FetchError(f"{unfetched}\n{built_as}{left_out}") from None
-    counts = ("n_events", "n_located", "n_pages", "fetch_command")
+    counts = ("n_events", "n_located", "n_pages", "fetch_command", "n_published", "n_unplaced")
     built = (
         BuiltStudy(study.name, study.name not in site.kept, *(summary[name] for name in counts))
         for study in loaded

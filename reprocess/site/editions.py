@@ -22,7 +22,8 @@ class Edition:
 
     A release's `study` is the study as that release describes it. Its `quakeml` tells, for each
     event that has such a file, whether that holds picks. `model_table` is the name under which
-    the velocity model is among the downloads.
+    the velocity model is among the downloads. `unpublished` is our solution of the events that
+    `solution` has at the source's position.
     """
 
     study: Study
@@ -32,6 +33,7 @@ class Edition:
     model_name: str = ""
     model_table: str = ""
     quakeml: dict[str, bool] = field(default_factory=dict)
+    unpublished: Solution | None = None
 
     @property
     def page(self) -> str:

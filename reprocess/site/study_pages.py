@@ -105,7 +105,9 @@ def _editions(result: StudyResult, released: Sequence[Release]) -> list[Edition]
             ids[-1] += listed[among(listed, published)].tolist()
         name = model_name(result, study.preferred)
         table = "".join(model_tables(result, study.preferred))
-        editions.append(Edition(study, solution, {}, None, name, table))
+        editions.append(
+            Edition(study, solution, {}, None, name, table, unpublished=result.unpublished)
+        )
     files = file_names(event_id for own in ids for event_id in sorted(own))
     return [
         replace(edition, files={event_id: files[event_id] for event_id in own})

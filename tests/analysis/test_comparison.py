@@ -19,10 +19,17 @@ def test_a_common_shift_is_absolute_error_and_not_relative():
     assert (found.relative_epicenter_km, found.relative_depth_km) == pytest.approx((0, 0), abs=1e-3)
 
 
-def test_relative_error_is_the_median_about_the_mean_shift():
+def test_relative_error_is_the_median_about_the_median_shift():
     steps = np.array([(1, 0, 0), (3, 0, 0), (2, 1, 0), (2, -1, 4)])
+    steps[0, 2] = 2
     found = compare(sources_at(POINTS + steps), TRUTH)
     assert (found.relative_epicenter_km, found.relative_depth_km) == pytest.approx((1, 1), abs=1e-3)
+
+
+def test_one_stray_does_not_blur_the_relative_positions():
+    steps = np.array([(1, 0, 1), (1, 0, 1), (1, 0, 1), (80, 0, 40)])
+    found = compare(sources_at(POINTS + steps), TRUTH)
+    assert (found.relative_epicenter_km, found.relative_depth_km) == pytest.approx((0, 0), abs=1e-3)
 
 
 def test_only_events_that_both_locate_are_compared():

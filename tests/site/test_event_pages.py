@@ -48,7 +48,8 @@ def study(tmp_path_factory):
     (folder / "tiles/8/226").mkdir(parents=True)
     write_tile(folder / "tiles/8/226/101.png", 8, 226, 101, "terrain-rgb")
     events, readings = (pd.read_csv(folder / f"{name}.csv") for name in ("events", "readings"))
-    for name, value in THEIRS.items():
+    origin = {"time": "1970-01-04T20:00:10Z"}
+    for name, value in (THEIRS | origin).items():
         events.loc[events.event_id == "e04", name] = value
     events.to_csv(folder / "events.csv", index=False)
     readings["intensity"] = pd.Series({16: "5+", 22: "2"})
@@ -102,7 +103,7 @@ def test_the_sources_position_stands_with_its_errors_and_ours_beside_it(study, o
     page = parse(out / "events/own/e04.html")
     ours = run_study(load_study(study)).relocated.catalog.set_index("event_id").loc["e04"]
     tiles = words(page, "//dl[contains(@class, 'headline')]/div")
-    assert tiles[1] == "Epicenter 35.2100°N 139.0200°E ± 1.1 × 1.1 km (90%) · The Agency"
+    assert tiles[1] == "Epicenter 35.2100°N 139.0200°E ± 1.1 × 1.1 km (90%, widened) · The Agency"
     assert tiles[2] == "Depth 7.0 km 5.0 to 9.3 km (90%) · best of fixed steps · The Agency"
     [note] = words(page, "//*[@id='withheld']")
     assert "because our epicenter is less well determined than the source's" in note
@@ -111,13 +112,37 @@ def test_the_sources_position_stands_with_its_errors_and_ours_beside_it(study, o
     assert "Error ellipse" in words(page, "//*[@id='epicenter-legend']/li")
 
 
+def test_our_unpublished_solution_is_whole_and_the_pages_and_files_agree(out):
+    page, folder = parse(out / "events/own/e04.html"), out / "downloads/own"
+    files = ("readings.csv", "solutions/old/readings.csv")
+    shown, ours = (pd.read_csv(folder / name).query("event_id == 'e04'") for name in files)
+    assert shown.relocated_residual_s.tolist() == ours.residual_s.tolist()
+    rows = [words(row, "td") for row in page.xpath("//*[@id='arrivals']/tbody/tr")]
+    for column, residuals_s in ((5, shown.residual_s), (6, ours.residual_s)):
+        cells = sorted(float(row[column]) for row in rows)
+        assert cells == pytest.approx(sorted(residuals_s), abs=0.0051)
+    assert [row[-1] for row in rows] == ["used"] * 16
+    assert "Located from 16 readings." in words(page, "//ol[@class='history']/li")
+    assert page.xpath("//*[@id='ours']//*[@id='our-by-distance']") and page.xpath(
+        "//*[@id='misfit']"
+    )
+    assert set(pd.read_csv(folder / "solutions/old/depth_profiles.csv").event_id) == {"e04"}
+    assert (folder / "solutions/plain/station_corrections.csv").exists()
+    tiles = words(parse(out / "stations/own/AAA.html"), "//dl[contains(@class, 'headline')]/div")
+    assert "Used in published positions 2 2 more in positions that are not published" in tiles
+    assert (
+        "2 located here (1 published)"
+        in words(parse(out / "index.html"), "//*[@class='counts']")[0]
+    )
+
+
 def test_felt_intensities_are_mapped_at_named_stations_over_credited_relief(out):
     page = parse(out / "events/own/e04.html")
     assert words(page, "//*[@id='felt-legend']/li") == ["2", "5+"]
     assert set(words(page, "//*[@id='felt']//text[starts-with(@class, 'name')]")) == {"甲", "庚"}
     assert page.xpath("//*[@id='felt']//image[@class='relief']")
     assert page.xpath("//*[@id='section']//path[@class='line ground']")
-    assert words(page, "//*[@class='credit']") == ["Relief: Made-up Survey"] * 3
+    assert words(page, "//*[@class='credit']") == ["Relief: Made-up Survey"] * 4
 
 
 def test_the_page_makes_the_files_that_a_full_site_would_hold(study, out, visit):

@@ -14,6 +14,7 @@ from reprocess.magnitude import reasons as magnitude_reasons
 from reprocess.mechanism.events import NoMechanism
 from reprocess.resources import bundled
 from reprocess.site.event import places
+from reprocess.site.swarm.support import Unmeasured
 from reprocess.site.writing.templating import catalog, environment
 
 TEMPLATES = bundled("templates")
@@ -37,6 +38,7 @@ def computed_phrases():
         grades.Shortfall,
         grades.SourceShortfall,
         reasons.Caution,
+        Unmeasured,
         NoMechanism,
     )
     for enum in (*enums, magnitude_reasons.LeftOut, magnitude_reasons.Basis):

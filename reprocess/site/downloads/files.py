@@ -33,11 +33,14 @@ FURTHER_TABLES = {
     "edits": "The curator's edits",
 }
 MODEL_TABLES = {"model": "Velocity model", "travel_times": "Table of travel times"}
-_TRAVEL_TIMES = {
+# The columns of the travel times and of the misfit curves.
+_GRIDS = {
+    "event_id": columns.READINGS["event_id"],
     "depth_km": "Depth below sea level",
     "distance_km": "Epicentral distance",
     "p_s": "Travel time of P",
     "s_s": "Travel time of S",
+    "rms_s": "Weighted RMS residual with the depth held",
 }
 _ATTACHMENT_TYPES = {"pdf": "application/pdf", "jpg": "image/jpeg", "tif": "image/tiff"}
 _TYPES = {"f": "number", "i": "integer", "u": "integer", "b": "boolean", "M": "datetime"}
@@ -100,7 +103,7 @@ def _models(result: StudyResult, solution: str, folder: str) -> Iterator[_Table]
 
 
 def _of_solutions(result: StudyResult) -> Iterator[_Table]:
-    """Each solution's own catalog, and what else it does not share with the published one."""
+    """Each solution's own tables, and its model if that is not the published one."""
     shared = model_tables(result, result.study.preferred).values()
     for name, solution in result.solutions.items():
         catalog = Download(f"solutions/{name}.csv", "A solution's own catalog", solution=name)
@@ -108,10 +111,17 @@ def _of_solutions(result: StudyResult) -> Iterator[_Table]:
         for download, table in _models(result, name, f"solutions/{name}/"):
             if not any(map(table.equals, shared)):
                 yield download, table
-        if solution is result.relocated and solution is not result.preferred:
-            file, description = "readings.csv", export.FORMATS["readings"].description
-            download = Download(f"solutions/{name}/{file}", description, kind=file)
-            yield download, published(solution, "readings")
+        for kind in (export.FORMATS["readings"], export.FORMATS["corrections"]):
+            file = kind.file_name
+            download = Download(f"solutions/{name}/{file}", kind.description, kind=file)
+            yield download, published(solution, Path(file).stem)
+    if ours := result.unpublished:
+        file = f"solutions/{result.study.preferred}/depth_profiles.csv"
+        description = "Misfit against depth, of our solutions that are not published"
+        yield (
+            Download(file, description, kind="depth_profiles.csv"),
+            published(ours, "depth_profiles"),
+        )
 
 
 def _attach(name: str, source: Path, folder: Path) -> Download:
@@ -136,7 +146,7 @@ def _compress_if_large(file: Download, folder: Path) -> None:
 def _fields(table: pd.DataFrame, file_name: str) -> list[dict[str, str]]:
     """A Table Schema's fields."""
     described = {"data_origin": columns.CATALOG["data_origin"]}
-    described |= columns.BY_FILE.get(file_name, _TRAVEL_TIMES)
+    described |= columns.BY_FILE.get(file_name, _GRIDS)
     return [
         {
             "name": str(name),

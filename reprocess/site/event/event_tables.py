@@ -96,6 +96,7 @@ def reading_cells(
         _each(texts(readings, "intensity"), escape),
         _each(texts(readings, "time_note"), str),
         _each(texts(readings, "edited"), str),
+        *_figures(readings, our_residual_s=2),
     ]
     return list(zip(*columns, strict=True))
 
@@ -110,7 +111,9 @@ def plotted(readings: pd.DataFrame) -> pd.DataFrame:
     """The columns of the readings that figures show."""
     words = {name: texts(readings, name) for name in ("station", "phase", "intensity")}
     figures = {
-        name: numbers(readings, name) for name in ("distance_km", "azimuth_deg", "residual_s")
+        whose + name: numbers(readings, whose + name)
+        for name in ("distance_km", "azimuth_deg", "residual_s")
+        for whose in ("", "our_")
     }
     return pd.DataFrame(words | figures | {"used": readings["used"]})
 

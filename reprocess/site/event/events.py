@@ -1,5 +1,6 @@
 """A page for each event of an edition, with its own CSV and QuakeML."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -22,6 +23,7 @@ from reprocess.site.event.figures import Pictures
 from reprocess.site.event.origins import origins
 from reprocess.site.event.places import compass
 from reprocess.site.event.positions import write_neighbours
+from reprocess.site.event.unpublished import our_events, readings_as_fitted
 from reprocess.site.writing.pages import File
 from reprocess.site.writing.rows import records
 
@@ -57,13 +59,17 @@ class _Writer:
         )
         self.catalog = ByEvent(solution.catalog, ids)
         self.readings = ByEvent(solution.readings, ids)
+        fitted = readings_as_fitted(edition)
+        self.fitted = self.readings if fitted is solution.readings else ByEvent(fitted, ids)
+        curves = [each.depth_profiles for each in (solution, edition.unpublished) if each]
         self.magnitudes = ByEvent(solution.station_magnitudes, ids)
         tables = {
             "origins": origins(edition, site.result, events),
-            "flagged": event_tables.flagged_readings(solution.readings),
+            "flagged": event_tables.flagged_readings(fitted),
+            "unpublished": our_events(edition),
             "versions": _versions(edition, editions, ids),
             "edits": event_tables.edits_by_event(solution.edits),
-            "profile": solution.depth_profiles[["event_id", "depth_km", "rms_s"]],
+            "profile": pd.concat(curves)[["event_id", "depth_km", "rms_s"]],
         }
         if solution.settings.method == "omori":
             figure = omori.construction(solution)
@@ -108,6 +114,8 @@ class _Writer:
             variables = tables | event_tables.history(tables["flagged"]) | self.shared
             variables |= {
                 "event": event,
+                "ours": next(iter(tables["unpublished"]), None),
+                "has_residuals": any(math.isfinite(row.residual_s) for row in tables["plotted"]),
                 "has_intensities": any(row.intensity for row in tables["plotted"]),
                 "pictures": self.pictures.of(event, tables),
                 "quakeml_has_picks": offered.quakeml.get(event.event_id),
@@ -119,7 +127,7 @@ class _Writer:
 
     def _tables(self, chunk: slice) -> dict[str, list[Any]]:
         """For each table, the rows of each event."""
-        readings, first = self.readings.part(chunk)
+        readings, first = self.fitted.part(chunk)
         of_event = np.repeat(np.arange(len(first) - 1), np.diff(first))
         nearest_first = np.lexsort((readings["distance_km"], of_event))
         readings = readings.take(nearest_first).reset_index(drop=True)

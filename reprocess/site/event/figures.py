@@ -23,6 +23,7 @@ from reprocess.site.maps.basemap import Basemap, Station
 from reprocess.site.writing.wording import known
 from reprocess.study import Study
 
+LEAST_RESIDUALS_DRAWN = 3  # against the source's position; fewer are read from the table
 # JMA's intensities, each with its step on the scale of colours.
 INTENSITIES = {
     "1": 0,
@@ -55,7 +56,8 @@ class Pictures:
         }
 
     def _all(self, event: Any, tables: Mapping[str, list[Any]]) -> Iterator[tuple[str, Figure]]:
-        positions = Positions(self.study, self.basemap, event, tables["origins"])
+        ours = next(iter(tables["unpublished"]), None)
+        positions = Positions(self.study, self.basemap, event, tables["origins"], ours)
         circles, readings = tables.get("circles", []), tables["plotted"]
         if event.placed or circles:
             yield "epicenter", positions.map(self.neighbours, circles, tables.get("chords", []))
@@ -65,11 +67,24 @@ class Pictures:
             yield "section", positions.section(self.neighbours)
         if felt := [row for row in readings if row.intensity and row.station in self.epochs]:
             yield "felt", self._felt(positions, felt)
-        if event.status == "located" or (readings and not felt):
+        if event.status == "located":
             yield "network", self._network(positions, readings)
             yield from self._residuals(readings)
+        else:
+            theirs = [row._replace(used=None) for row in readings]
+            if readings and not felt and not ours:
+                yield "network", self._network(positions, theirs)
+            if sum(math.isfinite(row.residual_s) for row in theirs) >= LEAST_RESIDUALS_DRAWN:
+                yield from self._residuals(theirs)
+        if ours:
+            fitted = list(map(_against_ours, readings))
+            yield (
+                "our-network",
+                self._network(Positions(self.study, self.basemap, ours, []), fitted),
+            )
+            yield from ((f"our-{name}", figure) for name, figure in self._residuals(fitted))
         if tables.get("profile"):
-            yield "misfit", _misfit(event, tables["profile"])
+            yield "misfit", _misfit(ours or event, tables["profile"])
 
     def _stations(self, positions: Positions, readings: Iterable[Any]) -> list[Station]:
         """Of the places that a station has had, the one at the distance that its reading gives."""
@@ -99,7 +114,9 @@ class Pictures:
         codes = {station.code for station in used}
         unused = self._stations(positions, (row for row in readings if row.station not in codes))
         rays = joined(((positions.x, at.x), (positions.event.latitude, at.y)) for at in used)
-        groups = (unused, "vermilion open", Phrase("not used")), (used, "ink", Phrase("used"))
+        groups = [(unused, "vermilion open", Phrase("not used")), (used, "ink", Phrase("used"))]
+        if positions.event.status == "source":
+            groups = [(unused, "ink open", Phrase("Stations"))]
         marks = [
             self.basemap.station_marks(stations, look, legend=legend)
             for stations, look, legend in groups
@@ -126,6 +143,14 @@ class Pictures:
             distance = residuals.distance_axis(from_zero=True)
             yield "by-distance", residuals.against("distance_km", distance, labels)
             yield "by-azimuth", residuals.against("azimuth_deg", AZIMUTH, labels)
+
+
+def _against_ours(row: Any) -> Any:
+    return row._replace(
+        residual_s=row.our_residual_s,
+        distance_km=row.our_distance_km,
+        azimuth_deg=row.our_azimuth_deg,
+    )
 
 
 def _strength(intensity: str) -> int:

@@ -21,7 +21,7 @@ def origins(edition: Edition, result: StudyResult, events: pd.DataFrame) -> pd.D
     """
     preferred, catalog = result.study.preferred, edition.solution.catalog
     if edition.release:
-        ours = {preferred: _released(catalog)}
+        ours = {preferred: _released(edition)}
     else:
         ours = {name: _own(solution.catalog) for name, solution in result.solutions.items()}
     located = pd.concat(texts(own, "event_id")[own["latitude"].notna()] for own in ours.values())
@@ -38,11 +38,13 @@ def origins(edition: Edition, result: StudyResult, events: pd.DataFrame) -> pd.D
         shown["latitude"], shown["longitude"], table["latitude"], table["longitude"]
     )
     table["time"] = pd.to_datetime(table["time"], utc=True)
+    published = (table["title"] == preferred).mask(
+        shown["status"] == "source", table["kind"] == "source"
+    )
     return table.assign(
+        ellipse_major_km=table["ellipse_major_km"].mask(published, shown["ellipse_major_km"]),
         time=origin_clock(table, edition.time_zone).str[len("1966-04-05 ") :],
-        published=(table["title"] == preferred).mask(
-            shown["status"] == "source", table["kind"] == "source"
-        ),
+        published=published,
         shift_km=shift_km,
         direction=compass(azimuth_deg),
     )
@@ -67,9 +69,11 @@ def _own(catalog: pd.DataFrame) -> pd.DataFrame:
     return own.assign(event_id=texts(catalog, "event_id"), reason=texts(catalog, "reason"))
 
 
-def _released(catalog: pd.DataFrame) -> pd.DataFrame:
+def _released(edition: Edition) -> pd.DataFrame:
     """As `_own`, with ours put back where it stands beside the source's."""
-    names = {"relocated_major_km": "relocated_ellipse_major_km"}
+    catalog, names = edition.solution.catalog, {"relocated_major_km": "relocated_ellipse_major_km"}
     beside = _under("relocated_", catalog.rename(columns=names))
     is_beside = beside["latitude"].notna()
-    return pd.concat([_own(catalog[~is_beside]), *([beside[is_beside]] if is_beside.any() else [])])
+    # Releases of format 2 hold no more of our solution than those columns.
+    beside = _own(edition.unpublished.catalog) if edition.unpublished else beside[is_beside]
+    return pd.concat([_own(catalog[~is_beside]), *([beside] if len(beside) else [])])

@@ -78,10 +78,15 @@ def depth_interval_km(event: Any) -> tuple[float, float]:
 
 
 class Positions:
-    """The figures of one `event`, a row of `describe`, with its rows of `origins`."""
+    """The figures of one `event`, a row of `describe`, with its rows of `origins`.
 
-    def __init__(self, study: Study, basemap: Basemap, event: Any, origins: list[Any]) -> None:
-        self.study, self.basemap, self.event = study, basemap, event
+    `ours` is the event as we located it, if that is not what is published.
+    """
+
+    def __init__(
+        self, study: Study, basemap: Basemap, event: Any, origins: list[Any], ours: Any = None
+    ) -> None:
+        self.study, self.basemap, self.event, self.ours = study, basemap, event, ours
         self.x = basemap.x(event.longitude)
         self.major_km = event.ellipse_major_km if math.isfinite(event.ellipse_major_km) else 0
         others = [row for row in origins if not row.published and known(row.latitude)]
@@ -112,24 +117,30 @@ class Positions:
         near = [to_x(row.longitude) for row in self.near], [row.latitude for row in self.near]
         fit = joined([near, ([self.x], [event.latitude]), *((one.x, one.y) for one in outlines)])
         backdrop = [] if circles else neighbours.on_map
-        marks = [*backdrop, self.basemap.all_stations, *outlines, *self._theirs(), *points]
+        marks = [*backdrop, self.basemap.all_stations, *outlines, *self._beside(), *points]
         # Enough about the ellipse to show where it lies.
         least_km = max(min(5 * self.major_km, 8), 3.4 * self.major_km, 0.2)
         return self.basemap.map(marks, fit, least_km if self.major_km or circles else 20)
 
-    def _theirs(self) -> list[Lines]:
-        """The source's ellipse, about a position of its own."""
-        event = self.event
-        if event.status != "located" or not known(event.source_confidence):
+    def _beside(self) -> list[Lines]:
+        """The ellipse of the position that is not published: ours, or the source's own."""
+        if self.ours:
+            event, prefix, legend = self.ours, "", Phrase("Our ellipse")
+        elif self.event.status == "located" and known(self.event.source_confidence):
+            event, prefix, legend = self.event, "source_", Phrase("The source's ellipse")
+        else:
             return []
-        centre = self.basemap.x(event.source_longitude), event.source_latitude
-        axes = (
-            getattr(event, f"source_ellipse_{name}")
-            for name in ("major_km", "minor_km", "azimuth_deg")
+        names = (
+            "longitude",
+            "latitude",
+            "ellipse_major_km",
+            "ellipse_minor_km",
+            "ellipse_azimuth_deg",
         )
-        if math.isnan(sum(values := [*centre, *axes])):
+        longitude, *rest = (getattr(event, prefix + name) for name in names)
+        if math.isnan(sum(values := [self.basemap.x(longitude), *rest])):
             return []
-        return [Lines(*ellipse(*values), "ink thin dashed", Phrase("The source's ellipse"))]
+        return [Lines(*ellipse(*values), "ink thin dashed", legend)]
 
     def _construction(self, circles: list[Any], chords: list[Any]) -> list[Lines]:
         to_x = self.basemap.x

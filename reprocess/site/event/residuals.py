@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from reprocess.site.figures import Axis, Figure, Lines, Phrase, Points, Source, padded
+from reprocess.site.figures.description import Words
 
 AZIMUTH = Axis(-8, 368, Phrase("Azimuth (°)"), step=90)
 _LOOKS = {"P": "blue", "S": "vermilion", "S-P": "green"}
@@ -15,25 +16,31 @@ class Group(NamedTuple):
     """Readings that share a symbol. `edge` is 1 or -1 for those off the scale, and else 0."""
 
     phase: str
-    used: bool
+    used: bool | None
     edge: int
     rows: list[Any]
 
 
 class Residuals:
-    """Readings, each with a `phase`, `used` and `residual_s`, sorted for drawing."""
+    """Readings, each with a `phase`, `used` and `residual_s`, sorted for drawing.
+
+    `used` is None against the source's position, whose choice of readings we do not know.
+    """
 
     def __init__(self, readings: Iterable[Any]) -> None:
         known = [row for row in readings if math.isfinite(row.residual_s)]
         # A wild reading would flatten the rest, so it is drawn at the edge, as an arrow.
         largest_s = max([0.02, *(abs(row.residual_s) for row in known)])
         used_s = max([0.02, *(abs(row.residual_s) for row in known if row.used)])
-        self.limit_s, self.count = min(largest_s, 4 * used_s), len(known)
-        groups: dict[tuple[str, bool, int], list[Any]] = {}
+        theirs_s = sorted(abs(row.residual_s) for row in known if row.used is None)
+        usual_s = max([used_s, *theirs_s[: math.ceil(0.75 * len(theirs_s))]])
+        self.limit_s, self.count = min(largest_s, 4 * usual_s), len(known)
+        self.is_mixed = 0 < len(theirs_s) < len(known)
+        groups: dict[tuple[str, bool | None, int], list[Any]] = {}
         for row in known:
             edge = (row.residual_s > self.limit_s) - (row.residual_s < -self.limit_s)
             groups.setdefault((row.phase, row.used, edge), []).append(row)
-        order = sorted(groups, key=lambda key: (not key[1], key[0], key[2]))
+        order = sorted(groups, key=lambda key: (key[1] is not None, not key[1], key[0], key[2]))
         self.groups = [Group(*key, groups[key]) for key in order]
 
     def shown_s(self, group: Group) -> list[float]:
@@ -60,10 +67,14 @@ class Residuals:
         return Axis(0 if from_zero else start, end, Phrase("Distance (km)"))
 
     def _points(self, group: Group, x: list[float]) -> Points:
-        look = _LOOKS.get(group.phase, "grey") + ("" if group.used else " open")
+        look, values = _LOOKS.get(group.phase, "grey"), {"phase": group.phase}
+        legend: Words = group.phase
+        if group.used is None and self.is_mixed:
+            look, legend = "grey", Phrase("{phase}, source's position", values)
+        elif group.used is False:
+            look, legend = f"{look} open", Phrase("{phase} not used", values)
         symbol = ("circle" if group.phase == "P" else "square", "triangle-up", "triangle-down")
-        legend = group.phase if group.used else Phrase("{phase} not used", {"phase": group.phase})
-        size = 3.5 if self.count > _DENSE and group.used else 6.5
+        size = 3.5 if self.count > _DENSE and group.used is not False else 6.5
         return Points(
             x, self.shown_s(group), look, symbol[group.edge], size, "" if group.edge else legend
         )

@@ -12,7 +12,7 @@ from reprocess.site.context import StudySite
 from reprocess.site.figures import Box, Phrase, Points, Source, draw, padded
 from reprocess.site.maps import layers as maps
 from reprocess.site.maps.basemap import Basemap
-from reprocess.site.swarm.swarm import is_poor, poor_grades
+from reprocess.site.swarm.swarm import earthquakes, is_poor, poor_grades, shocks
 from reprocess.site.writing.pages import Pages
 from reprocess.study import Text
 
@@ -36,6 +36,7 @@ def summary(site: StudySite, events: pd.DataFrame | None) -> dict[str, Any]:
     if centre is None and study.selection.radius_km:
         centre = (study.selection.latitude, study.selection.longitude)  # type: ignore[assignment]
     frozen, ours = site.frozen and site.frozen.release, result.relocated
+    catalog = result.preferred.catalog if result.preferred else placed
     return {
         **study.model_dump(include={"name", "title", "summary", "credit", "licence", "time_zone"}),
         "simulated": study.simulated,
@@ -45,6 +46,9 @@ def summary(site: StudySite, events: pd.DataFrame | None) -> dict[str, Any]:
         "years": years[:1] + years[-1:],
         "n_events": len(placed),
         "n_located": int((ours.catalog["status"] == "located").sum()) if ours else 0,
+        "n_published": int((placed["status"] == "located").sum()) if ours else 0,
+        "n_on_record": int(shocks(earthquakes(catalog)).sum()),
+        "n_unplaced": int(shocks(catalog)[catalog["latitude"].isna()].sum()),
         "n_stations": len(site.station_files),
         "n_pages": len(site.event_files),
         "sketch": _sketch(points, centre) if centre and len(points) else None,

@@ -13,6 +13,7 @@ from reprocess.release.record import (
     checked_bytes,
     files_of_events,
     named_model,
+    unpublished_of,
 )
 from reprocess.site.context import StudySite
 from reprocess.site.editions import Edition
@@ -32,7 +33,15 @@ def edition_of(release: Release, name: str) -> Edition:
     if release.format == 1:
         own = {column: f"{column} (own)" for column in _LATER_COLUMNS}
         solution = replace(solution, catalog=solution.catalog.rename(columns=own))
-    return Edition(study, solution, {}, release, named_model(release), table)
+    return Edition(
+        study,
+        solution,
+        {},
+        release,
+        named_model(release),
+        table,
+        unpublished=unpublished_of(release),
+    )
 
 
 def write_files(site: StudySite, edition: Edition) -> list[dict[str, Any]]:

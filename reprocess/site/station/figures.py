@@ -5,7 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from reprocess.core.tables import numbers
+from reprocess.core.arrays import Mask
+from reprocess.core.results import Solution
+from reprocess.core.tables import among, numbers
 from reprocess.site.context import StudySite
 from reprocess.site.event.residuals import Residuals
 from reprocess.site.figures import Axis, Figure, Phrase, Points, draw, joined, padded
@@ -14,6 +16,7 @@ from reprocess.site.writing.rows import clock, records
 
 RESIDUALS_SHOWN = 4_000
 MOST_STATIONS_IN_VIEW = 40
+LEAST_MAP_KM = 60  # where there are more, so that some neighbours are seen
 _HOUR_MS = 3_600_000
 
 
@@ -24,16 +27,25 @@ class Sample(NamedTuple):
     total: int
 
 
-def samples(site: StudySite, readings: pd.DataFrame) -> dict[str, Sample]:
+def is_at_source(solution: Solution) -> Mask:
+    """Which readings are of events that have the source's position."""
+    catalog = solution.catalog
+    return among(solution.readings["event_id"], catalog["event_id"][catalog["status"] == "source"])
+
+
+def samples(site: StudySite, solution: Solution) -> dict[str, Sample]:
+    readings = solution.readings
     groups = readings.groupby(readings["station"].where(readings["residual_s"].notna())).indices
     rows_of = {code: rows for code, rows in groups.items() if code in site.station_files}
     chosen = [rows[:: len(rows) // (RESIDUALS_SHOWN + 1) + 1] for rows in rows_of.values()]
     if not chosen:
         return {}
-    shown = readings.take(np.concatenate(chosen))
+    taken = np.concatenate(chosen)
+    shown = readings.take(taken)
     times = clock(shown["time"], site.study.time_zone, 0)
     since_1970 = pd.to_datetime(times, format="ISO8601") - pd.Timestamp(0)
-    table = shown[["phase", "used"]].assign(
+    table = shown[["phase"]].assign(
+        used=np.where(is_at_source(solution)[taken], None, shown["used"].to_numpy(object)),
         page=[site.event_page(event_id) or "" for event_id in shown["event_id"].tolist()],
         clock=times,
         time=since_1970 / pd.Timedelta(1, "ms"),
@@ -49,15 +61,18 @@ def samples(site: StudySite, readings: pd.DataFrame) -> dict[str, Sample]:
     }
 
 
-def write(site: StudySite, code: str, sample: Sample | None) -> dict[str, Any]:
-    """The page's `pictures`, and its `residuals`: the script of their data, and how many it has."""
+def write(site: StudySite, code: str, sample: Sample | None, ours: Sample | None) -> dict[str, Any]:
+    """The page's `pictures`, and its `residuals`: the script of their data, and how many it has.
+
+    `sample` is against the published positions, and `ours` against ours that are not published.
+    """
+    time = Phrase("Time ({zone})", {"zone": site.study.time_zone})
     figures, residuals = {"network": _network(site.basemap, code)}, None
     if sample:
         drawn, rows = Residuals(sample.rows), sample.rows
         address = site.data_address(f"stations/{site.station_files[code]}")
         site.pages.write_data(address, "residuals", _columns(drawn))
         residuals = {"address": address, "shown": len(rows), "count": sample.total}
-        time = Phrase("Time ({zone})", {"zone": site.study.time_zone})
         azimuths_deg = padded([row.azimuth_deg for row in rows], least=2)
         axes = {
             ("by-time", "time"): Axis(
@@ -68,6 +83,10 @@ def write(site: StudySite, code: str, sample: Sample | None) -> dict[str, Any]:
         }
         for (name, column), axis in axes.items():
             figures[name] = drawn.against(column, axis, table="residuals")
+    if ours:
+        drawn = Residuals(ours.rows)
+        axis = Axis(*padded([row.time for row in ours.rows], 0.03, _HOUR_MS), time, "time")
+        figures["our-by-time"] = drawn.against("time", axis, [c["label"] for c in _columns(drawn)])
     pictures = {name: draw(figure, site.study.simulated) for name, figure in figures.items()}
     return {"pictures": pictures, "residuals": residuals}
 
@@ -94,4 +113,7 @@ def _network(basemap: Basemap, code: str) -> Figure:
         basemap.station_marks(own, "vermilion", 15, own[-1].name),
     ][not others :]
     in_view = marks[len(others) > MOST_STATIONS_IN_VIEW :]
-    return basemap.map(marks, joined((mark.x, mark.y) for mark in in_view), landmarks=False)
+    fit = joined((mark.x, mark.y) for mark in in_view)
+    return basemap.map(
+        marks, fit, LEAST_MAP_KM if len(in_view) < len(marks) else 2, landmarks=False
+    )

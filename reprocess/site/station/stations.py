@@ -12,8 +12,10 @@ from reprocess.site.context import StudySite
 from reprocess.site.editions import attachment_address
 from reprocess.site.station import figures
 from reprocess.site.writing.rows import clock, records
+from reprocess.study import StudyResult
 
-_TABLES = ("phases", "reasons", "corrections", "faults", "edits")
+_TABLES = ("phases", "reasons", "corrections", "other_corrections", "theirs", "faults", "edits")
+MAD_TO_STD = 1.4826
 _DAY = len("1966-04-05")
 
 
@@ -24,8 +26,13 @@ def write(site: StudySite) -> list[dict[str, Any]]:
     days = {end: _days(positions[end], zone) for end in ("start", "end")}
     positions = positions.assign(name=positions["name"].astype(object).fillna(""), **days)
     tables = {"positions": positions} | (_tables(solution, zone) if solution else {})
-    grouped = {name: _by_station(table) for name, table in tables.items()}
-    samples = figures.samples(site, solution.readings) if solution else {}
+    shown, unpublished = site.result.preferred, site.result.unpublished
+    if shown:
+        tables |= {"theirs": _against_source(shown), "other_corrections": _others(site.result)}
+    grouped = {name: _by_station(table) for name, table in tables.items() if len(table)}
+    samples = figures.samples(site, shown) if shown else {}
+    our_samples = figures.samples(site, unpublished) if unpublished else {}
+    withheld = unpublished.readings.groupby("station")["used"].sum() if unpublished else {}
     codes, listing = list(site.station_files), []
     for index, code in enumerate(codes):
         own: dict[str, Any] = {name: [] for name in _TABLES}
@@ -42,8 +49,9 @@ def write(site: StudySite) -> list[dict[str, Any]]:
             study=site.study,
             station=code,
             totals=totals,
+            withheld=withheld.get(code, 0),
             attachment=partial(attachment_address, f"downloads/{site.study.name}"),
-            **figures.write(site, code, samples.get(code)),
+            **figures.write(site, code, samples.get(code), our_samples.get(code)),
             previous=site.station_files[codes[index - 1]] if index else "",
             next=site.station_files[codes[index + 1]] if index + 1 < len(codes) else "",
             **own,
@@ -85,6 +93,27 @@ def _tables(solution: Solution, zone: str) -> dict[str, pd.DataFrame]:
         ),
         "edits": _edits(solution.edits, zone),
     }
+
+
+def _against_source(solution: Solution) -> pd.DataFrame:
+    """The residuals from the source's positions. Nothing is rejected, so the scatter is robust."""
+    readings = solution.readings
+    rows = readings[figures.is_at_source(solution) & readings["residual_s"].notna()]
+    sensor = [rows["station"], rows["phase"]]
+    residuals_s = rows["residual_s"].groupby(sensor)
+    off_s = (rows["residual_s"] - residuals_s.transform("median")).abs().groupby(sensor).median()
+    table = residuals_s.agg(readings="size", median_s="median")
+    return table.assign(std_s=(MAD_TO_STD * off_s).where(table["readings"] > 2)).reset_index()
+
+
+def _others(result: StudyResult) -> pd.DataFrame:
+    """The corrections of the solutions other than the preferred one."""
+    tables = [
+        solution.station_corrections.assign(solution=name)
+        for name, solution in result.solutions.items()
+        if name != result.study.preferred and solution.station_corrections["correction_s"].any()
+    ]
+    return pd.concat(tables).rename(columns={"count": "readings"}) if tables else pd.DataFrame()
 
 
 def _edits(edits: pd.DataFrame, zone: str) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""The catalogs of a study set against one another, each on the events that we relocated."""
+"""The catalogs of a study set against one another, on the events that they all place."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -37,24 +37,37 @@ class Difference:
 
 @dataclass(frozen=True)
 class Ladder:
+    """The catalogs that `keys` names, or else all of the study's."""
+
     swarm: Swarm
+    keys: tuple[str, ...] = ()
 
     @cached_property
+    def _shared(self) -> tuple[list[str], pd.Series]:
+        """The catalogs that have events in common with our preferred one, and those events."""
+        chosen = [one for one in self.swarm.catalogs if one.key in (self.keys or [one.key])]
+        chosen.sort(key=lambda one: (one.key != self.swarm.study.preferred, not one.is_ours))
+        keys, ids = list[str](), pd.Series(dtype="str")
+        for catalog in chosen:
+            own = catalog.own.event_id
+            common = own[among(own, ids)] if keys else own
+            if len(common) and (keys or catalog.is_ours):
+                keys, ids = [*keys, catalog.key], common
+        return keys, ids
+
+    @property
     def relocated(self) -> pd.Series:
-        """The ids of the events that any of our solutions locates."""
-        ours = [catalog.own.event_id for catalog in self.swarm.catalogs if catalog.is_ours]
-        return pd.concat(ours).drop_duplicates()
+        """The ids of the events that every one of the catalogs places."""
+        return self._shared[1]
 
     @cached_property
     def catalogs(self) -> list[Catalog]:
-        """None where there is nothing to compare: no event of ours, or one catalog only."""
-        restricted = [
-            one
-            if one.is_ours
-            else replace(one, events=one.events[among(one.events.event_id, self.relocated)])
+        """Each with the same events. None where there is nothing to compare."""
+        catalogs = [
+            replace(one, events=one.events[among(one.events.event_id, self.relocated)])
             for one in self.swarm.catalogs
+            if one.key in self._shared[0]
         ]
-        catalogs = [catalog for catalog in restricted if len(catalog.own)]
         return catalogs if len(catalogs) > 1 else []
 
     @property
@@ -70,7 +83,7 @@ class Ladder:
         return kept if len(kept) else catalog.own
 
     def difference(self, catalog: Catalog, yardstick: Catalog) -> Difference | None:
-        """Of all the events that the two share, whatever their grades."""
+        """Of all the shared events, whatever their grades."""
         if catalog.key in (yardstick.key, REFERENCE):
             return None
         steps = comparison.shifts(catalog.own, yardstick.own)

@@ -17,6 +17,7 @@ from reprocess.site.context import StudySite
 from reprocess.site.editions import listed_events
 from reprocess.site.figures import Figure, Picture, draw
 from reprocess.site.writing.templating import to_json
+from reprocess.source_positions import is_disowned
 from reprocess.study import Study, StudyResult, Text
 
 # No solution's name starts so.
@@ -108,7 +109,7 @@ class Swarm:
 
     @cached_property
     def poor_grades(self) -> str:
-        return poor_grades(self.placed)
+        return poor_grades(self.events.loc[self.placed.index])
 
     @cached_property
     def well_located(self) -> pd.DataFrame:
@@ -155,15 +156,21 @@ class Swarm:
 
 
 def poor_grades(placed: pd.DataFrame) -> str:
-    """The grades to set aside: C and D, or only D, or none, so that enough events are left."""
-    for grades, share in _SET_ASIDE:
-        if (~(poor := is_poor(placed, grades))).sum() >= max(share * len(placed), MIN_EVENTS):
+    """The grades to set aside: C and D, or only D, or none, so that enough events are left.
+
+    What its own source disowns is set aside however much there is of it. A source's C mostly tells
+    of the network of its day, so setting that aside would drop whole years.
+    """
+    is_theirs = among(texts(placed, "status"), ["source"])
+    n_sound = len(placed) - (is_theirs & is_disowned(placed)).sum()
+    for grades, share in _SET_ASIDE[int(2 * is_theirs.sum() > len(placed)) :]:
+        if (~(poor := is_poor(placed, grades))).sum() >= max(share * n_sound, MIN_EVENTS):
             return grades if poor.any() else ""
     return ""
 
 
 def is_poor(events: pd.DataFrame, grades: str) -> pd.Series:
-    """A position without a grade, such as the source's, is not held against an event."""
+    """A position without a grade is not held against an event."""
     return texts(events, "quality").isin(list(grades))
 
 

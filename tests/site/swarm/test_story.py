@@ -129,3 +129,10 @@ def test_each_edit_is_shown_with_its_reason_and_a_blast_is_no_earthquake(article
 )
 def test_grades_are_set_aside_only_while_enough_events_are_left(grades, poor):
     assert poor_grades(pd.DataFrame({"quality": list(grades)})) == poor
+
+
+def test_what_the_source_disowns_is_set_aside_however_much_there_is():
+    placed = pd.DataFrame({"quality": list("B" * 25 + "C" * 5 + "D" * 300), "status": "source"})
+    assert poor_grades(placed) == ""
+    labels = placed.quality.map({"D": "poorly determined"})
+    assert poor_grades(placed.assign(source_depth_method=labels)) == "D"

@@ -19,6 +19,10 @@ def panel(swarm: Swarm) -> dict[str, Any] | None:
     # Where the preferred solution comes first, it is set beside the reference, or else the next.
     yardstick = next(one for one in (*ladder.yardsticks, *ladder.catalogs) if one is not after)
     before = yardstick if ladder.catalogs[0] is after else ladder.catalogs[0]
+    # Only what these three share, which may be more than all the catalogs do.
+    ladder = Ladder(swarm, (before.key, after.key, yardstick.key))
+    by_key = {catalog.key: catalog for catalog in ladder.catalogs}
+    before, after, yardstick = (by_key[key] for key in ladder.keys)
     if (shift := ladder.difference(after, yardstick)) is None:
         return None
     pair = [(catalog, ladder.cloud(catalog)) for catalog in (before, after)]
@@ -30,11 +34,11 @@ def panel(swarm: Swarm) -> dict[str, Any] | None:
         "rows": [
             (one, ladder.difference(one, yardstick), extent(ladder.cloud(one), swarm))
             for one in ladder.catalogs
-            if one.key in (yardstick.key, before.key, after.key)
         ],
         "maps": [
             (one, clouds.small_map(frame, events, colour(one), count)) for one, events in pair
         ],
+        "shown": count,
         "published": int((swarm.events.status == "located").sum()),
         "withheld": {why: count for why, count in reasons.items() if why in list(Withheld)},
     }

@@ -7,7 +7,9 @@ import pandas as pd
 from reprocess.analysis.shape import swarm_shape
 from reprocess.core.tables import texts
 from reprocess.formats.frames import to_clock
+from reprocess.site.swarm.support import count_at_top, why_unmeasured
 from reprocess.site.swarm.swarm import GRADES, Swarm, earthquakes, shocks
+from reprocess.source_positions import is_disowned
 
 BUSY_DAY = 10
 
@@ -40,6 +42,11 @@ def _happened(swarm: Swarm) -> dict[str, Any]:
         "last": _day(times.max()),
         "busiest": (_day(days.idxmax()), days.max()) if is_busy else None,
         "largest": _largest(catalog, times),
+        "placed": len(swarm.placed),
+        "measured": len(swarm.well_located),
+        "at_top": count_at_top(swarm.well_located),
+        "disowned": (is_disowned(swarm.events) & (swarm.events.status == "source")).sum(),
+        "unmeasured": why_unmeasured(swarm.study, swarm.events.loc[swarm.well_located.index]),
         "shape": swarm.shape,
         "true_shape": None if truth is None else swarm_shape(truth),
     }

@@ -1,12 +1,11 @@
 """The swarm stage by stage, or a series of swarms one by one, where a study names its periods."""
 
-from itertools import pairwise
 from typing import Any
 
 import pandas as pd
 
 from reprocess.formats.frames import to_clock
-from reprocess.site.swarm import clouds
+from reprocess.site.swarm import clouds, support
 from reprocess.site.swarm.framing import Frame, thinned
 from reprocess.site.swarm.ladder import extent
 from reprocess.site.swarm.swarm import Swarm, shocks
@@ -22,7 +21,7 @@ def panel(swarm: Swarm) -> dict[str, Any] | None:
     # Every period weighs alike in the frame, so that a small one is not taken for strays.
     frame = Frame.about(swarm, [thinned(events, 100) for events in placed])
     count = max(map(len, placed))
-    is_series = _are_apart(periods)
+    is_series = support.is_series(swarm.study)
     box = clouds.BARE_BOX if is_series else clouds.MAP_BOX
     rows = [
         {
@@ -31,6 +30,8 @@ def panel(swarm: Swarm) -> dict[str, Any] | None:
             "shocks": shocks(_during(everything, period)).sum(),
             "largest": _during(everything, period).magnitude.max(),
             "extent": extent(events, swarm),
+            "at_top": support.count_at_top(events),
+            "is_coarse": support.is_in_whole_minutes(swarm.events.loc[events.index]),
             "map": clouds.small_map(frame, events, "blue", count, box),
             "section": clouds.small_section(frame, events, "blue", count, swarm.azimuth_deg),
         }
@@ -44,12 +45,6 @@ def _during(events: pd.DataFrame, period: Period) -> pd.DataFrame:
     if period.start:
         events = events[events.time >= period.start]
     return events[events.time < period.end] if period.end else events
-
-
-def _are_apart(periods: tuple[Period, ...]) -> bool:
-    """Stages of one swarm follow on each other. Separate swarms mostly have quiet between them."""
-    gaps = [a.end and b.start and a.end < b.start for a, b in pairwise(periods)]
-    return sum(map(bool, gaps)) > max(len(gaps) / 2, 1)
 
 
 def _on_clock(period: Period, swarm: Swarm) -> dict[str, str]:

@@ -1,7 +1,7 @@
 """What papers have published, and our own figure where the build can give one."""
 
 from itertools import cycle
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,19 +9,33 @@ import pandas as pd
 from reprocess.analysis import comparison, statistics
 from reprocess.analysis.comparison import source_catalog
 from reprocess.analysis.shape import swarm_shape, unshrunk
+from reprocess.core.results import Solution
 from reprocess.site.figures import Axis, Box, Figure, Lines, Phrase, Points, padded
 from reprocess.site.swarm.columns import milliseconds
+from reprocess.site.swarm.support import count_at_top, why_unmeasured
 from reprocess.site.swarm.swarm import Swarm, earthquakes, is_poor
 from reprocess.study.extras import Counts, Published
 
 BOX = Box(900, 300)
 _COLOURS = ("blue", "vermilion", "green", "orange", "purple", "sky", "grey")
+_OF_A_SHAPE = ("strike_deg", "length_km")
+
+
+class Row(NamedTuple):
+    """A paper's figure and ours, from so many `events`; or `why` the data can bear none."""
+
+    figure: Published
+    value: float = np.nan
+    error: float = np.nan
+    events: int = 0
+    at_top: int = 0
+    why: str = ""
 
 
 def panel(swarm: Swarm) -> dict[str, Any] | None:
     """Each of the papers' figures, with ours and its standard error; NaN where there is none."""
     study, result = swarm.study, swarm.result
-    rows = [(one, *_ours(one, swarm)) for one in study.published]
+    rows = [_row(one, swarm) for one in study.published]
     counts = [_counts(swarm, *pair) for pair in zip(study.counts, result.counts, strict=True)]
     return {"rows": rows, "counts": counts} if rows or counts else None
 
@@ -45,12 +59,23 @@ def _counts(swarm: Swarm, about: Counts, table: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def _ours(figure: Published, swarm: Swarm) -> tuple[float, float]:
+def _row(figure: Published, swarm: Swarm) -> Row:
     if not swarm.result.solutions:
-        return np.nan, np.nan
+        return Row(figure)
     solution = swarm.result.solutions[figure.solution] if figure.solution else swarm.published
+    placed = solution.catalog[solution.catalog.latitude.notna()]
+    well_located = placed[~is_poor(placed, swarm.poor_grades)]
+    if figure.measure in _OF_A_SHAPE and (why := why_unmeasured(swarm.study, well_located)):
+        return Row(figure, why=why)
+    count = len(well_located) if figure.measure in (*_OF_A_SHAPE, "median_depth_km") else 0
+    at_top = count_at_top(well_located) if figure.measure == "median_depth_km" else 0
+    return Row(figure, *_ours(figure, swarm, solution, well_located), count, at_top)
+
+
+def _ours(
+    figure: Published, swarm: Swarm, solution: Solution, well_located: pd.DataFrame
+) -> tuple[float, float]:
     catalog, reference = solution.catalog, swarm.result.reference
-    well_located = catalog[~is_poor(catalog, swarm.poor_grades)]
     match figure.measure:
         case "b_value" if b := statistics.b_value(earthquakes(catalog).magnitude):
             return b.b, b.std_error

@@ -13,7 +13,8 @@ MOST_REASONS = 3
 def panel(swarm: Swarm) -> dict[str, Any] | None:
     placed = swarm.events[swarm.events.latitude.notna()]
     grades, passed_on = texts(placed, "quality"), placed.status == "source"
-    groups = {grade: placed[grades == grade] for grade in GRADES} | {"source": placed[passed_on]}
+    groups = {(grade, False): placed[~passed_on & (grades == grade)] for grade in GRADES}
+    groups |= {(grade, True): placed[passed_on & (grades == grade)] for grade in (*GRADES, "")}
     rows = {name: _typical(events) for name, events in groups.items() if len(events)}
     if not any(row["ellipse_km"] >= 0 for row in rows.values()):
         return None
@@ -21,6 +22,8 @@ def panel(swarm: Swarm) -> dict[str, Any] | None:
     return {
         "rows": rows,
         "has_grades": grades.isin(list(GRADES)).any(),
+        "has_ours": not passed_on.all(),
+        "has_theirs": passed_on.any(),
         "model_error_percent": swarm.relocated.model_error_percent,
         "source_notes": list(dict.fromkeys(p for note in notes for p in note.split("; ") if p)),
         "labels": _depth_labels(placed),
