@@ -1,5 +1,7 @@
 """Readings measured against a position that the source catalog gives."""
 
+from typing import Literal
+
 import numpy as np
 import pandas as pd
 
@@ -40,7 +42,7 @@ def against_source(solution: Solution, events: pd.DataFrame, model: Model) -> pd
     )
     path = distance_km, numbers(origins, "source_depth_km"), elevation_m
     residual_s = _residuals_s(rows, origins, path, model, solution.settings.earth)
-    values = {
+    values: dict[str, Floats | float] = {
         "weight": 0.0,
         "residual_s": residual_s.round(4) + 0.0,
         "correction_s": np.where(np.isnan(residual_s), np.nan, 0.0),
@@ -80,11 +82,16 @@ def _residuals_s(
     is_p, is_s, is_interval = (
         among(rows["phase"], [name]) & is_timed for name in ("P", "S", "S-P")
     )
+
+    def travel_s(phase: Literal["P", "S"], wanted: Mask) -> Floats:
+        distance_km, depth_km, elevation_m = (each[wanted] for each in path)
+        return travel_times(model, phase, distance_km, depth_km, elevation_m, earth)[0]
+
     p_s, s_s = np.full((2, len(rows)), np.nan)
     if (wanted := is_p | is_interval).any():
-        p_s[wanted] = travel_times(model, "P", *(each[wanted] for each in path), earth=earth)[0]
+        p_s[wanted] = travel_s("P", wanted)
     if (wanted := is_s | is_interval).any():
-        s_s[wanted] = travel_times(model, "S", *(each[wanted] for each in path), earth=earth)[0]
+        s_s[wanted] = travel_s("S", wanted)
 
     origin = origins["source_time"].astype(TIME).set_axis(rows.index)
     observed_s = (rows["time"] - origin).dt.total_seconds()
