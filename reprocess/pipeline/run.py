@@ -82,20 +82,30 @@ def _with_solutions(result: StudyResult, inputs: Inputs) -> StudyResult:
         name: replace(solution, edits=inputs.edits)
         for name, solution in solve_all(study, inputs.dataset, result.models).items()
     }
-    shown, model = solutions[study.preferred], result.models[study.preferred]
-    if study.publish == "better":
-        shown = describe_sources(better_of_each(shown, model), model)
-    if warnings := discrepancy_notes(shown.catalog):
-        shown = replace(shown, notes=(*shown.notes, *warnings))
-        solutions[study.preferred] = replace(solutions[study.preferred], notes=shown.notes)
+    result = replace(result, solutions=solutions)
+    if study.publish == "better" and result.relocated:
+        model = result.models[study.preferred]
+        shown = describe_sources(better_of_each(result.relocated, model), model)
+        result = replace(result, under_rule=shown)
+    result = _with_discrepancies(result)
     notes = [
         problem_at(study, ["solutions", name], note)
-        for name, solution in solutions.items()
+        for name, solution in result.solutions.items()
         for note in solution.notes
     ]
-    under_rule = shown if study.publish == "better" else None
+    return replace(result, notes=(*result.notes, *notes))
+
+
+def _with_discrepancies(result: StudyResult) -> StudyResult:
+    """Warn in the preferred solution's notes of published positions that contradict the source."""
+    ours, shown = result.relocated, result.preferred
+    if not (ours and shown and (warnings := discrepancy_notes(shown.catalog))):
+        return result
+    notes = (*ours.notes, *warnings)
     return replace(
-        result, solutions=solutions, under_rule=under_rule, notes=(*result.notes, *notes)
+        result,
+        solutions=result.solutions | {result.study.preferred: replace(ours, notes=notes)},
+        under_rule=result.under_rule and replace(shown, notes=notes),
     )
 
 

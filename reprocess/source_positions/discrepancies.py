@@ -36,7 +36,7 @@ def discrepancy_notes(catalog: pd.DataFrame) -> tuple[Note, ...]:
             "km": np.hypot(apart_km, np.nan_to_num(deeper_km)),
         }
     )
-    far = far[far["ratio"] > FAR_RATIO].sort_values("ratio", ascending=False, kind="stable")
+    far = far[far["ratio"] > FAR_RATIO].sort_values("km", ascending=False, kind="stable")
     if far.empty:
         return ()
     worst = ", ".join(f"{row.event_id} ({row.km:.0f} km)" for row in far[:_MOST_NAMED].itertuples())

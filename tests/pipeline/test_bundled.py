@@ -8,6 +8,7 @@ import pytest
 from reprocess import export
 from reprocess.analysis.comparison import compare, shifts, source_catalog
 from reprocess.analysis.shape import swarm_shape
+from reprocess.core.reasons import Unused
 from reprocess.pipeline import load_inputs, run_study
 from reprocess.study import load_study
 
@@ -37,6 +38,17 @@ def test_matsushiro_is_relocated_close_to_jma(shared):
     agreement = compare(catalog, source_catalog(catalog))
     assert agreement.count >= 38
     assert agreement.epicenter_km <= 2.5
+    readings = result.solutions["robust"].readings
+    is_placed = readings.event_id.isin(catalog.event_id[catalog.latitude.notna()])
+    timed = readings[is_placed & (readings.reason != Unused.MINUTE_ONLY)]
+    assert len(timed) == timed.residual_s.count() == 1297
+    assert timed.residual_s.abs().median() < 0.5  # onsets were read to 0.1 s or to 1 s
+    assert Unused.EVENT_NOT_LOCATED not in set(timed.reason)
+    poor, checked = (catalog.query(f"status == 'source' and jma_flag == '{f}'") for f in "SK")
+    assert set(poor.quality) == {"D"}
+    assert poor.ellipse_major_km.min() > checked.ellipse_major_km.median()
+    # Hamada and others (1983) found depths to differ by 3 to 4 km between catalogs.
+    assert 3 < np.sqrt((checked.depth_error_km**2).mean()) / 1.645 < 4.5
     # The registry's position, moved from the Tokyo datum, and not code_p.dat's 36°33′.
     assert result.stations.set_index("station").latitude["MAT"] == pytest.approx(36.5448, abs=2e-4)
     # The sum of the paper's column, which differs from the 1,088 foci of its text.
