@@ -6,17 +6,17 @@ metres of that. So equal results cannot be the test of whether a study has chang
 
 import codecs
 import re
-import tomllib
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-import orjson
 import pandas as pd
 
 from reprocess.core.errors import InputError
 from reprocess.core.results import Solution
 from reprocess.core.tables import among
+from reprocess.pipeline.files import name_within
 from reprocess.pipeline.provenance import software
 from reprocess.release.record import (
     CITED_KEYS,
@@ -26,7 +26,7 @@ from reprocess.release.record import (
     version_folders,
 )
 from reprocess.runtime.checksums import digest, sha256
-from reprocess.study import STUDY_FILE, InputFile, Study, StudyResult
+from reprocess.study import InputFile, Study, StudyResult
 
 # The keys of a study.toml that change no number. Any other counts.
 _ONLY_SHOWN = (
@@ -70,27 +70,26 @@ def _is_edits(path: Path, study: Study) -> bool:
     return study.edits is not None and path.resolve() == study.edits.resolve()
 
 
-def _settings(study: Study) -> bytes:
-    keys = tomllib.loads((study.folder / STUDY_FILE).read_text(encoding="utf-8-sig"))
-    keys = {key: value for key, value in keys.items() if key not in _ONLY_SHOWN}
-    plans = keys.pop("solutions", {})
-    keys["solutions"] = [
-        (name, {key: value for key, value in plan.items() if key not in ("title", "summary")})
-        for name, plan in plans.items()
-    ]
-    return orjson.dumps(keys, option=orjson.OPT_SORT_KEYS)
+def _settings(study: Study) -> object:
+    """From the study as it was run, which Python may have changed since it was loaded."""
+    left_out: dict[str, Any] = dict.fromkeys(("name", "folder", *_ONLY_SHOWN), True)
+    left_out["solutions"] = {"__all__": {"title", "summary"}}
+    return _portable(study.model_dump(exclude=left_out, exclude_unset=True), study.folder)
+
+
+def _portable(value: object, folder: Path) -> object:
+    """`value` with its keys in order, and its paths as they are on any machine."""
+    if isinstance(value, dict):
+        return [(key, _portable(value[key], folder)) for key in sorted(value)]
+    if isinstance(value, list | tuple):
+        return [_portable(item, folder) for item in value]
+    is_path = isinstance(value, Path | str) and Path(value).is_relative_to(folder)
+    return name_within(Path(str(value)), folder) if is_path else str(value)
 
 
 def rests_on_the_same(release: Release, result: StudyResult) -> bool:
     """Whether `result` was computed from the release's inputs and settings, by its reprocess."""
-    solution = result.preferred
-    return (
-        solution is not None
-        # A study that was changed in Python no longer is what its file says.
-        and release.solution_name == result.study.preferred
-        and release.settings == solution.settings.model_dump()
-        and release.basis_sha256 == basis_sha256(result)
-    )
+    return result.preferred is not None and release.basis_sha256 == basis_sha256(result)
 
 
 def as_released(result: StudyResult, releases: Sequence[Release] | None = None) -> StudyResult:

@@ -13,6 +13,7 @@ from reprocess.pipeline.provenance import input_files, software
 from reprocess.release import as_released, create_release, current_release, list_releases
 from reprocess.source_positions import show_source
 from reprocess.study import load_study
+from reprocess.study.model import Selection
 from tests.stored_study import copy_of
 
 pytestmark = pytest.mark.xdist_group("releases")
@@ -91,6 +92,15 @@ def test_other_inputs_settings_or_software_make_a_draft(result_of, folder, chang
     else:
         monkeypatch.setitem(software(), "source_sha256", "another")
     assert current_release(as_released(result_of(deeper_km=0.6))) is None
+
+
+def test_the_study_may_lie_elsewhere_but_not_be_changed_in_python(result_of, folder):
+    create_release(result_of())
+    result = result_of(deeper_km=0.6)
+    moved = load_study(folder.rename(folder.with_name("a clone")))
+    assert current_release(as_released(replace(result, study=moved)))
+    changed = moved.model_copy(update={"selection": Selection(min_magnitude=1)})
+    assert current_release(as_released(replace(result, study=changed))) is None
 
 
 def test_the_line_of_an_edit_is_no_part_of_a_version_but_its_reason_is(computed, folder):
