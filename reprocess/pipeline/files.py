@@ -1,6 +1,8 @@
 """Which files a study rests on, and which of them have yet to be fetched."""
 
 from collections.abc import Iterator
+from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 
 from reprocess import archive as archives
@@ -10,6 +12,7 @@ from reprocess.formats.files import on_disk
 from reprocess.resources import archive_folder
 from reprocess.runtime.paths import join_command, relative_path
 from reprocess.study import Input, Study
+from reprocess.study.values import OBSPY_SAMPLE
 
 
 def paths_of(item: Input, archive: Path) -> list[Path]:
@@ -58,7 +61,16 @@ def archive_files(study: Study, archive: Path) -> list[Path]:
 
 def name_within(path: Path, folder: Path) -> str:
     """A file's name as it is put on record: the same on every machine."""
+    if not path.is_relative_to(folder) and path.is_relative_to(_obspy_folder()):
+        return OBSPY_SAMPLE + path.name
     return relative_path(path, folder).as_posix()
+
+
+@cache
+def _obspy_folder() -> Path:
+    spec = find_spec("obspy")
+    assert spec and spec.origin
+    return Path(spec.origin).resolve().parent
 
 
 def _wanted(item: Input, archive: Path) -> list[Path]:

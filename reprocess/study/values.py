@@ -20,6 +20,7 @@ from reprocess.core.validation import Checked
 
 # The way to a value: the names of its tables, and its places in lists.
 Key = Sequence[str | int]
+OBSPY_SAMPLE = "obspy:"  # before the name of a file that ObsPy's wheel carries
 
 
 class Text(Checked):
@@ -56,12 +57,23 @@ def _in_zone(value: Any, info: ValidationInfo) -> datetime:
 
 
 def _in_folder(path: Path, info: ValidationInfo) -> Path:
+    if path.name == str(path) and path.name.startswith(OBSPY_SAMPLE):
+        return _find_obspy_sample(path.name.removeprefix(OBSPY_SAMPLE))
     if not info.context:
         return path
     found = info.context["folder"] / path
     if not found.exists() and not (info.data or {}).get("optional"):
         raise ValueError(f"there is no file {found}")
     return Path(found)
+
+
+def _find_obspy_sample(name: str) -> Path:
+    from obspy.core.util import get_example_file
+
+    try:
+        return Path(get_example_file(name)).resolve()
+    except OSError:
+        raise ValueError(f"the installed ObsPy has no sample {name}") from None
 
 
 def _model_source(name: str, info: ValidationInfo) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from reprocess.core.phase_names import CRUSTAL_PHASES, standardize_phase
 from reprocess.core.tables import TEXT, split_phase
 from reprocess.formats.ledger import cells, details, strings
 from reprocess.formats.ledger.sheet import Column, Sheet
@@ -27,9 +28,12 @@ class Marks:
     onset: pd.Series
     written: pd.Series
     weight: pd.Series | None = None
+    reported: pd.Series | None = None  # the names, if some say more than P or S
 
     def added_to(self, table: pd.DataFrame) -> pd.DataFrame:
         """`table` with these wherever it has none of its own."""
+        if self.reported is not None:
+            table = table.assign(reported_phase=self.reported)
         if self.weight is not None:
             table = table.assign(weight=table.get("weight", self.weight).fillna(self.weight))
         if not cells.blank(self.written).all():
@@ -61,7 +65,18 @@ def of_phases(sheet: Sheet) -> tuple[pd.Series, Marks]:
     if not strings.are(cells.distinct(column.values), _PLAIN_NAME).all():
         plain = cells.matches(cells.rewrite(column.values), _PLAIN_NAME)
         written = cells.emptied(column.values, plain | ~cells.matches(phases, "[PS]"))
-    return phases, Marks(cells.mapped(names, lambda name: split_phase(name)[1]), written, weight)
+    onset = cells.mapped(names, lambda name: split_phase(name)[1])
+    return phases, Marks(onset, written, weight, _read_reported(sheet, names))
+
+
+def _read_reported(sheet: Sheet, names: pd.Series) -> pd.Series | None:
+    """A table that we wrote has the names in a column of their own."""
+    for column in sheet.columns:
+        if column.header.title == "reported_phase" and cells.is_text(column.values):
+            sheet.use(column, role="the phase as it was reported")
+            return column.values
+    is_crustal = (standardize_phase(name) in CRUSTAL_PHASES for name in names.cat.categories)
+    return names if any(is_crustal) else None
 
 
 def _without_codes(
