@@ -85,13 +85,11 @@ class Caution(StrEnum):
     MODEL_STANDS = "No other velocities predicted withheld events better, so the given ones stand."
     BENT = (
         "The station corrections trade off against the velocity model: other velocities would fit "
-        "{share} better, and move the events about {km} km against one another. "
-        "Use --learn-model (learn_model in a study), or give a better model."
+        "{share} better, and move the events about {km} km against one another."
     )
     SHIFTED = (
         "The station corrections changed the whole swarm's depth by {km} km (down is positive). "
-        "They trade off against the velocity model, so the new depth may be no truer than the old. "
-        "Use --learn-model (learn_model in a study), or hold an event at a known place."
+        "They trade off against the velocity model, so the new depth may be no truer than the old."
     )
     FAR_FROM_SOURCE = (
         "Positions of ours that are published far outside both their own errors and the source's: "
@@ -100,7 +98,15 @@ class Caution(StrEnum):
     TOO_FEW_FOR_PRIOR = "swarm_prior needs {count} events with a free depth, and so did nothing."
 
     def note(self, **values: str) -> Note:
-        """The sentence with its blanks filled in."""
-        note = Note(self.value.format(**values))
+        """The sentence with its blanks filled in, and any advice, which a page leaves out."""
+        note = Note(self.value.format(**values) + _ADVICE.get(self, ""))
         note.phrase, note.values = self.value, values
         return note
+
+
+_ADVICE = {
+    Caution.BENT: " Use --learn-model (learn_model in a study), or give a better model.",
+    Caution.SHIFTED: (
+        " Use --learn-model (learn_model in a study), or hold an event at a known place."
+    ),
+}

@@ -22,7 +22,7 @@ from reprocess.site.event.places import REGIONS_FILE, read_regions
 from reprocess.site.maps.coast import shores
 from reprocess.site.overview import home as overview
 from reprocess.site.release.holdings import Holdings, label
-from reprocess.site.writing import frame
+from reprocess.site.writing import frame, missing
 from reprocess.site.writing.pages import Pages
 from reprocess.site.writing.publishing import Staging
 from reprocess.site.writing.sitemaps import sitemaps
@@ -43,7 +43,7 @@ _PAGE_LIBRARIES = (
     "tinycss2",
 )
 # What the overview says of a study, its files' checksums, and the notes on its input.
-_Written = tuple[dict, dict[str, int], tuple[Problem, ...]]
+_Written = tuple[overview.StudySummary, dict[str, int], tuple[Problem, ...]]
 
 
 def assemble(
@@ -74,7 +74,8 @@ def assemble(
         _pass_on(study, notes)
         is_steady = before[study.name] == fingerprint(study.name, study)
         # A study that was edited during the run must never be kept.
-        site.add(study.name, before[study.name] if is_steady else uuid.uuid4().hex, files, summary)
+        kept_by = before[study.name] if is_steady else uuid.uuid4().hex
+        site.add(study.name, kept_by, files, summary.stored())
     for name in sorted(set(holdings.releases) - set(before)):
         if not site.keep(name, fingerprint(name)):
             study_pages.write_archived(pages, name, holdings.releases[name], read_regions(archive))
@@ -82,6 +83,7 @@ def assemble(
     _write_overview(site, pages, studies)
     _keep_the_cited(site, holdings, look)
     _write_sitemaps(site, pages)
+    _write_missing(site, pages)
 
 
 def _framed_pages(site: Staging, look: frame.Look, fingerprint: str, workers: Workers) -> Pages:
@@ -147,7 +149,7 @@ def _write_overview(site: Staging, pages: Pages, studies: list[Study]) -> None:
     parts = [site.parts[study.name] for study in studies]
     fingerprint = digest([part.fingerprint for part in parts])
     if not site.keep("(overview)", fingerprint):
-        overview.write(pages, [part.summary for part in parts])
+        overview.write(pages, [overview.StudySummary.of(part.summary) for part in parts])
         site.add("(overview)", fingerprint, pages.take_written())
 
 
@@ -183,6 +185,14 @@ def _write_sitemaps(site: Staging, pages: Pages) -> None:
     if not any(map(site.is_curators, files)) and not site.keep("(sitemaps)", fingerprint):
         pages.write_all(iter(files.items()))
         site.add("(sitemaps)", fingerprint, pages.take_written())
+
+
+def _write_missing(site: Staging, pages: Pages) -> None:
+    """The page for addresses that the site lacks, unless the curator has one of their own."""
+    content = missing.page(pages.look)
+    if not site.is_curators(missing.ADDRESS) and not site.keep("(missing)", sha256(content)):
+        pages.write(missing.ADDRESS, content)
+        site.add("(missing)", sha256(content), pages.take_written())
 
 
 def warn(message: str) -> None:

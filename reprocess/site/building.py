@@ -19,9 +19,11 @@ from reprocess.runtime.parallel import thread_count
 from reprocess.runtime.workers import Workers
 from reprocess.site.assembling import assemble, warn
 from reprocess.site.config import DEFAULTS, Config, find_config, listed_studies, read_config
+from reprocess.site.overview.home import StudySummary
 from reprocess.site.release.holdings import Holdings, label
 from reprocess.site.writing.frame import Look
 from reprocess.site.writing.hosts import misfits
+from reprocess.site.writing.outdated import outdated_copies
 from reprocess.site.writing.publishing import staging
 from reprocess.study import Study, bundled_studies, load_study
 
@@ -144,6 +146,8 @@ def build(
     path = Path(config) if config else find_config([study.folder for study in given])
     settings = _settings(path, title, url)
     look, archive = _look(settings, templates), archive_folder(archive)
+    for message in outdated_copies(look.templates) if look.templates else ():
+        warn(message)
     loaded = given or _load(listed_studies(path) if path else ())
     loaded = loaded or _load(bundled("data") / name for name in bundled_studies())
     unfetched = _fetch(loaded, archive) if fetch else None
@@ -158,16 +162,24 @@ def build(
         assemble(site, loaded, holdings, archive, look, workers)
         for message in misfits(site.sizes(), look, settings.host):
             warn(message)
+    summaries = [StudySummary.of(site.parts[study.name].summary) for study in loaded]
     if unfetched:
         built_as = f"The site was built without them: {site.out / 'index.html'}"
-        lacking = [one.name for one in loaded if site.parts[one.name].summary["fetch_command"]]
+        lacking = [summary.name for summary in summaries if summary.fetch_command]
         left_out = f"\nThese studies lack their files: {', '.join(lacking)}" * bool(lacking)
         raise FetchError(f"{unfetched}\n{built_as}{left_out}") from None
-    counts = ("n_events", "n_located", "n_pages", "fetch_command", "n_published", "n_unplaced")
     built = (
-        BuiltStudy(study.name, study.name not in site.kept, *(summary[name] for name in counts))
-        for study in loaded
-        for summary in [site.parts[study.name].summary]
+        BuiltStudy(
+            name=one.name,
+            redone=one.name not in site.kept,
+            n_events=one.n_events,
+            n_located=one.n_located,
+            n_pages=one.n_pages,
+            fetch_command=one.fetch_command,
+            n_published=one.n_published,
+            n_unplaced=one.n_unplaced,
+        )
+        for one in summaries
     )
     dropped = tuple(map(label, holdings.dropped))
     return BuiltSite(site.out, site.size_bytes, tuple(built), path, dropped)

@@ -3,12 +3,10 @@
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from reprocess.core.errors import Problem
 from reprocess.core.tables import among
 from reprocess.release import Release
 from reprocess.release.event_files import ids_with_pages
@@ -29,6 +27,7 @@ from reprocess.site.overview import listings
 from reprocess.site.release import releases
 from reprocess.site.station import stations
 from reprocess.site.writing.addresses import file_names
+from reprocess.site.writing.notes import ShownNote
 from reprocess.site.writing.pages import Pages
 from reprocess.study import StudyResult
 
@@ -37,7 +36,7 @@ NOTES_SHOWN = 200
 
 def write(
     pages: Pages, result: StudyResult, released: Sequence[Release], regions: Sequence[Region]
-) -> dict[str, Any]:
+) -> overview.StudySummary:
     """Write a study and its releases. Returns what the home, search and downloads pages say."""
     editions = _editions(result, released)
     today = editions[-1] if result.preferred else None
@@ -54,7 +53,7 @@ def write(
     else:
         _write_study_page(site, editions, today)
     _write_releases(site, editions, regions)
-    return overview.summary(site, described) | {"index": index, "downloads": files}
+    return overview.summary(site, described, index, files)
 
 
 def write_archived(
@@ -175,13 +174,8 @@ def _write_study_page(
         network=stations.write(site),
         files=files,
         solution_titles={name: plan.title for name, plan in site.study.solutions.items()},
-        notes=[_without_folders(note) for note in site.result.notes[:NOTES_SHOWN]],
+        notes=[ShownNote.of(note) for note in site.result.notes[:NOTES_SHOWN]],
         citation=citation,
         released=[edition for edition in reversed(editions) if edition.release],
     )
     return files
-
-
-def _without_folders(note: Problem) -> Problem:
-    """A page is public, so it does not say where on the curator's disk a file lies."""
-    return replace(note, file=note.file and Path(note.file).name)

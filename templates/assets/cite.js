@@ -9,8 +9,9 @@ for (const citation of document.querySelectorAll(".citation")) {
   for (const form of citation.querySelectorAll("[data-format]")) {
     // A site built without its public address learns it from where it is served.
     if (!/^https?:/.test(url) && location.protocol !== "file:") {
-      const gap = form.textContent.includes(NO_ADDRESS) ? NO_ADDRESS : url;
-      form.textContent = form.textContent.replace(gap, () => R.root + url);
+      const text = form.textContent;
+      const linked = text.includes(url) ? text.replace(` ${NO_ADDRESS}`, "") : text.replace(NO_ADDRESS, () => url);
+      form.textContent = linked.replace(url, () => R.root + url);
     }
     const { format } = form.dataset;
     const button = (label, onclick) => R.element("button", { type: "button", className: "button", onclick }, label);

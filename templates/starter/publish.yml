@@ -27,11 +27,11 @@ jobs:
         shell: bash
         working-directory: "@@folder@@"
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with:
           path: "@@folder@@"  # a study is named by its folder, and so are its addresses
 
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.12"
 
@@ -53,7 +53,7 @@ jobs:
           fi
 
       # Each run starts from the last archive and saves its own, so a file is downloaded once.
-      - uses: actions/cache/restore@v4
+      - uses: actions/cache/restore@v5
         with:
           path: ${{ runner.temp }}/archive
           key: archive-${{ github.run_id }}-${{ github.run_attempt }}
@@ -64,7 +64,7 @@ jobs:
           reprocess build --config site.toml --fetch --archive "$RUNNER_TEMP/archive"
           --out "$RUNNER_TEMP/site"
 
-      - uses: actions/cache/save@v4
+      - uses: actions/cache/save@v5
         if: always()  # what was downloaded is kept even if one file failed
         with:
           path: ${{ runner.temp }}/archive
@@ -76,9 +76,10 @@ jobs:
           git config user.email "$GITHUB_ACTOR@users.noreply.github.com"
           ghp-import --no-history --push --force "$RUNNER_TEMP/site"
 
-      - uses: actions/upload-pages-artifact@v3
+      - uses: actions/upload-pages-artifact@v5
         with:
+          include-hidden-files: true  # such as a .well-known folder of your own
           path: ${{ runner.temp }}/site
 
       - id: deploy
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5

@@ -1,5 +1,6 @@
 """The site in Chromium. The `visit` fixture fails on any console error or outside request."""
 
+import shutil
 import threading
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -15,7 +16,7 @@ from tests.site import made_up
 
 pytestmark = pytest.mark.xdist_group("site")
 
-PHONE = {"viewport": {"width": 375, "height": 700}, "color_scheme": "dark"}
+PHONE = {"viewport": {"width": 375, "height": 700}, "color_scheme": "dark", "has_touch": True}
 EVENT = "events/moved/e03.html"
 SCALE_BAR = """(map) => {
     const {xaxis, yaxis, shapes, annotations} = map.layout;
@@ -141,6 +142,20 @@ def test_a_reader_switches_language_downloads_and_copies_a_citation(address, vis
     copied = page.evaluate("navigator.clipboard.readText()")
     assert copied.startswith("Made-up Working Group. Earthquake e03, 1970-01-03 20:00")
     assert copied.endswith(address + EVENT)
+    bibtex = page.locator("[data-format=bib]").text_content()
+    assert f"url = {{{address}{EVENT}}}" in bibtex
+    assert "address would add" not in bibtex
+
+
+def test_the_page_for_a_missing_address_finds_the_sites_top_from_any_depth(
+    built, address, chromium
+):
+    shutil.copy(built.folder / "404.html", built.studies / "public")  # where this server looks
+    with chromium.new_page() as page:  # not `visit`, for which any missing file is a fault
+        assert page.goto(f"{address}ja/events/moved/e99.html").status == 404
+        page.wait_for_selector("body[data-top]")
+        page.get_by_role("link", name="Find an event").click()
+        page.wait_for_url(f"{address}find.html?q=e99")
 
 
 def test_a_saved_figure_has_the_construction_and_says_simulated(built, visit):
@@ -156,16 +171,15 @@ def test_a_saved_figure_has_the_construction_and_says_simulated(built, visit):
 
 def test_the_first_tap_on_a_map_acts_and_the_tools_cover_nothing(built, visit):
     page = visit(built.folder / EVENT, **PHONE)
-    reach_for(page, "by-distance")
+    page.locator("#by-distance").tap(position={"x": 3, "y": 3})
+    page.wait_for_selector("#by-distance[data-drawn]")
     figure, tools = (
         page.locator(f"#by-distance {one}").bounding_box() for one in (".picture", ".modebar")
     )
     assert tools["y"] >= figure["y"] + figure["height"] - 1
 
     page.locator("#network").scroll_into_view_if_needed()
-    x, y = page.locator("#network").evaluate(SYMBOLS)[0][0]
-    tap = "([x, y]) => network.dispatchEvent(new PointerEvent('click', {clientX: x, clientY: y}))"
-    page.evaluate(tap, [x, y])  # no pointer has moved over it first
+    page.touchscreen.tap(*page.locator("#network").evaluate(SYMBOLS)[0][0])
     page.wait_for_url("**/stations/moved/*.html")
 
 

@@ -76,7 +76,7 @@ def words(page, path):
 
 
 def test_no_link_or_image_is_dead(out):
-    pages = {path: parse(path) for path in out.rglob("*.html")}
+    pages = {path: parse(path) for path in out.rglob("*.html") if path.name != "404.html"}
     links = [
         (path, link) for path, page in pages.items() for link in page.xpath("//@href | //@src")
     ]
@@ -88,9 +88,10 @@ def test_no_link_or_image_is_dead(out):
 def test_each_edit_has_its_original_its_reason_and_its_author(study, out):
     page, typed = parse(out / "events/own/e03.html"), pd.read_csv(study / "readings.csv")
     rows = words(page, "//*[@id='edited']/tbody/tr")
-    assert rows[0].startswith(f"time shifted GGG P {typed.time[6][:22]}")
+    in_jst = pd.to_datetime(typed.time).dt.tz_convert("+09:00").dt.strftime("%F %T.%f").str[:22]
+    assert rows[0].startswith(f"time shifted GGG P {in_jst[6]} JST")
     assert rows[0].endswith("0.02 s The clock ran slow Curator")
-    assert rows[2] == f"excluded HHH S {typed.time[15][:22]}Z – Blotted Curator"
+    assert rows[2] == f"excluded HHH S {in_jst[15]} JST – Blotted Curator"
     assert "quarry blast" in words(page, "//p[@class='byline']")[0]
     assert f"The curator's note: {made_up.HOSTILE} (Curator)" in words(page, "//p[@class='note']")
     assert page.xpath("//img/@src") == ["../../downloads/own/attachments/page%201.png"]
@@ -139,7 +140,10 @@ def test_our_unpublished_solution_is_whole_and_the_pages_and_files_agree(out):
 def test_felt_intensities_are_mapped_at_named_stations_over_credited_relief(out):
     page = parse(out / "events/own/e04.html")
     assert words(page, "//*[@id='felt-legend']/li") == ["2", "5+"]
-    assert set(words(page, "//*[@id='felt']//text[starts-with(@class, 'name')]")) == {"甲", "庚"}
+    assert set(words(page, "//*[@id='felt']//text[starts-with(@class, 'name')]")) == {
+        "near Hakone",
+        "near Susono",
+    }
     assert page.xpath("//*[@id='felt']//image[@class='relief']")
     assert page.xpath("//*[@id='section']//path[@class='line ground']")
     assert words(page, "//*[@class='credit']") == ["Relief: Made-up Survey"] * 4

@@ -44,7 +44,8 @@ def cells(body, table_id):
 
 @pytest.fixture(scope="module")
 def pages(built):
-    return {path: parse(path) for path in built.folder.rglob("*.html")}
+    """All but 404.html, which is shown at any depth and so has no relative link."""
+    return {path: parse(path) for path in built.folder.rglob("*.html") if path.name != "404.html"}
 
 
 def test_every_link_is_relative_and_leads_somewhere(built, pages):
@@ -184,7 +185,7 @@ def test_a_withdrawn_event_keeps_both_its_pages(built):
 
 def test_results_are_a_draft_unless_they_are_a_release(built):
     draft = json.loads(citation(built, "events/moved/e03.html", "json"))[0]
-    assert (draft["version"], {"issued", "URL"} & set(draft)) == ("draft", set())
+    assert (draft["version"], "issued" in draft) == ("draft", False)
     assert "draft" not in words(article(built, "events/steady/e03.html"))
     assert citation(built, "events/steady/e03.html", "txt").endswith("releases/steady/v1/e03.html")
 

@@ -112,7 +112,7 @@ def _asked(review: Review) -> Iterator[Asked]:
 
 def _shown(finding: Finding, study: Study, folder: Path) -> Shown:
     figure, scans = residual_figure(finding), _scans(finding, study, folder)
-    picture = figure and draw(figure, study.simulated)
+    picture = draw(figure, study.simulated) if figure else None
     if not finding.event_id:
         return Shown(finding, {}, picture, [], scans)
     event = finding.evidence.catalog.loc[finding.event_id]

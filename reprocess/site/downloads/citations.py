@@ -23,6 +23,7 @@ METHOD_PAPERS = {
 }
 NO_RELEASE = "A release would add a version and a date."
 NO_ADDRESS = "The site's address would add a link."  # cite.js replaces this on a served page
+_LONGEST_DESCRIPTION = 5000
 _NO_KIND = ("not existing", "not reported", "other event")
 
 
@@ -92,7 +93,7 @@ class Work:
         title = f"{_kind(event)} {event.event_id}" + (f", {utc} UTC" if utc else "")
         papers = self.papers if event.status == "located" else ()
         names, note = self.names, self._note(papers)
-        about: dict[str, Any] = {"isPartOf": {"@type": "Dataset", "name": self.title}}
+        about: dict[str, Any] = {"isPartOf": self._as_whole}
         if event.status == "source":
             source = _one_line(self.source or self.credit).rstrip(".。")
             names = (Name(source), *(name for name in names if name.text != source))
@@ -122,13 +123,13 @@ class Work:
         key = f"{item.key}_v{self.version}" if self.version else item.key
         lacking = [] if self.version else [NO_RELEASE] + ([] if self.site_url else [NO_ADDRESS])
         described = {"name": title, "url": self.site_url and url, **about}
-        description = f"{title}. {item.note.partition(' Method: ')[0]}"  # that is its `citation`
+        description = _description(title, item.note.partition(" Method: ")[0])  # see `citation`
         described |= {"description": description, "creator": _creators(item.names)}
         item = item._replace(
             key=re.sub(r"[^A-Za-z0-9_-]", "-", key),
             title=title,
             within=_one_line(item.within),
-            link="" if NO_ADDRESS in lacking else url,
+            link=url,
             note=" ".join([item.note, *lacking]),
         )
         forms = self._text(item), self._bibtex(item), self._ris(item), self._csl(item)
@@ -142,7 +143,8 @@ class Work:
         if authors:
             named = f"{authors if year else authors.rstrip('.')}{year or '.'} {named}"
         opening = named if authors else named + year
-        ending = [item.note, item.link, self.doi and f"doi:{self.doi}"]
+        link = "" if item.note.endswith(NO_ADDRESS) else item.link
+        ending = [item.note, link, self.doi and f"doi:{self.doi}"]
         return " ".join(filter(None, [opening, f"{self.publisher.rstrip('.')}.", *ending]))
 
     def _bibtex(self, item: _Item) -> str:
@@ -182,6 +184,13 @@ class Work:
         return orjson.dumps([_given(fields)]).decode()
 
     @cached_property
+    def _as_whole(self) -> dict[str, str]:
+        """The study, as the Dataset that an event is part of."""
+        title = _one_line(self.title)
+        description = _description(title, self._note(()))
+        return {"@type": "Dataset", "name": title, "description": description}
+
+    @cached_property
     def _dataset(self) -> dict[str, Any]:
         return {
             "@context": "https://schema.org",
@@ -201,6 +210,12 @@ def _kind(event: Any) -> str:
     if not (isinstance(kind, str) and kind):
         return "Earthquake"
     return "Event" if kind in _NO_KIND else kind[0].upper() + kind[1:]
+
+
+def _description(title: str, note: str) -> str:
+    """Search engines take a Dataset whose description has 50 to 5,000 characters."""
+    text = f"{title}. From a catalog of earthquakes and their readings. {note}"
+    return text if len(text) <= _LONGEST_DESCRIPTION else text[: _LONGEST_DESCRIPTION - 1] + "…"
 
 
 def _given(fields: dict[str, Any]) -> dict[str, Any]:

@@ -1,8 +1,9 @@
 """The tables behind event pages, made ready to show for many events at once."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,15 +14,85 @@ from reprocess.core.reasons import Unused
 from reprocess.core.tables import numbers, places, texts
 from reprocess.formats.writing.text import decimal, either, joined
 from reprocess.magnitude.formulas import INSTRUMENTS
+from reprocess.site import edit_rows
 from reprocess.site.editions import Edition, listed_events
 from reprocess.site.event.places import Gazetteer
 from reprocess.site.writing.rows import clock, origin_clock, records
 from reprocess.site.writing.wording import UNKNOWN
+from reprocess.study import Text
 
 _MOST_NAMED = 8
 # A page says in words that these were held.
 _HELD = ("fixed_latitude", "fixed_longitude", "fixed_depth_km", "fixed_time")
+_ESCAPED = ("station", "phase", "onset", "intensity")
+_PHRASES = ("reason", "fault", "time_note", "edited")
 _NOT_DROPPED = ["", Unused.EVENT_NOT_LOCATED.value, Unused.SOURCE_SHOWN.value]
+
+
+class ReadingCells(NamedTuple):
+    """A row of the table of readings. `name` is given for a station whose code is only a number."""
+
+    station: str
+    name: Text | None
+    file: str
+    phase: str
+    onset: str
+    time: str
+    distance_km: str
+    azimuth_deg: str
+    residual_s: str
+    correction_s: str
+    weight: str
+    our_residual_s: str
+    reason: str
+    fault: str
+    intensity: str
+    time_note: str
+    edited: str
+
+
+class MagnitudeCells(NamedTuple):
+    """A row of the table of station magnitudes."""
+
+    station: str
+    instrument: str
+    formula: str
+    amplitude: str
+    period_s: str
+    distance_km: str
+    correction: str
+    magnitude: str
+    reason: str
+
+
+class Dropped(NamedTuple):
+    """Readings that were left out for one reason, in a round of the fit or before it (-1)."""
+
+    round: int
+    reason: str
+    names: str | int  # their number, if they are many and were set aside before the fit
+
+
+@dataclass(frozen=True, kw_only=True)
+class EventTables:
+    """One event's rows of each table. The rest are named tuples with their tables' columns."""
+
+    readings: Sequence[ReadingCells]
+    magnitudes: Sequence[MagnitudeCells]
+    plotted: Sequence[Any]
+    origins: Sequence[Any]
+    flagged: Sequence[Any]
+    unpublished: Sequence[Any]
+    versions: Sequence[Any]
+    edits: Sequence[Any]
+    profile: Sequence[Any]
+    circles: Sequence[Any] = ()
+    chords: Sequence[Any] = ()
+
+    @property
+    def ours(self) -> Any:
+        """Our solution, if the source's is published in its place."""
+        return next(iter(self.unpublished), None)
 
 
 class ByEvent:
@@ -70,12 +141,9 @@ def describe(edition: Edition, gazetteer: Gazetteer) -> pd.DataFrame:
 
 
 def reading_cells(
-    readings: pd.DataFrame, time_zone: str, files: Mapping[str, str], names: Mapping[str, str]
-) -> list[tuple]:
-    """The cells of the table of readings, already escaped: a page has hundreds of them.
-
-    A station whose code is only a number is given its name, from `names`, too.
-    """
+    readings: pd.DataFrame, time_zone: str, files: Mapping[str, str], titles: Mapping[str, Text]
+) -> list[ReadingCells]:
+    """The cells of the table of readings, already escaped: a page has hundreds of them."""
     interval_s = numbers(readings, "interval_s")
     times = clock(readings["time"], time_zone, 3).str[len("1966-04-05 ") :]
     if times.str.contains(r"0$|^$").all():
@@ -84,27 +152,22 @@ def reading_cells(
     times = either(minute_only, times.str[:5], times)
     times = either(np.isnan(interval_s), times, joined(decimal(interval_s, 3, 2), " s"))
     stations = texts(readings, "station")
-    columns = [
-        _each(stations, lambda code: _station_cell(code, names.get(code, code))),
-        _each(stations, lambda code: files.get(code, "")),
-        _each(texts(readings, "phase"), escape),
-        _each(texts(readings, "onset"), escape),
-        times.replace("", UNKNOWN).tolist(),
-        *_figures(readings, distance_km=1, azimuth_deg=0, residual_s=2, correction_s=2, weight=2),
-        _each(texts(readings, "reason"), str),
-        _each(texts(readings, "fault"), str),
-        _each(texts(readings, "intensity"), escape),
-        _each(texts(readings, "time_note"), str),
-        _each(texts(readings, "edited"), str),
-        *_figures(readings, our_residual_s=2),
-    ]
-    return list(zip(*columns, strict=True))
-
-
-def _station_cell(code: str, name: str) -> str:
-    return (
-        f"{escape(name)} <small>{code}</small>" if code.isdigit() and name != code else escape(code)
+    named = {code: title for code, title in titles.items() if code.isdigit() and title}
+    seconds = dict.fromkeys(("residual_s", "correction_s", "our_residual_s"), 2)
+    return _rows(
+        ReadingCells,
+        **{name: _each(texts(readings, name), escape) for name in _ESCAPED},
+        **{name: _each(texts(readings, name), str) for name in _PHRASES},
+        **_figures(readings, distance_km=1, azimuth_deg=0, weight=2, **seconds),
+        name=list(map(named.get, stations.tolist())),
+        file=_each(stations, lambda code: files.get(code, "")),
+        time=times.replace("", UNKNOWN).tolist(),
     )
+
+
+def _rows(kind: Any, **columns: list[Any]) -> list[Any]:
+    """Named tuples of this kind, from a column for each of its fields."""
+    return list(map(kind._make, zip(*(columns[name] for name in kind._fields), strict=True)))
 
 
 def plotted(readings: pd.DataFrame) -> pd.DataFrame:
@@ -118,37 +181,33 @@ def plotted(readings: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(words | figures | {"used": readings["used"]})
 
 
-def edits_by_event(edits: pd.DataFrame) -> pd.DataFrame:
+def edits_by_event(edits: pd.DataFrame, time_zone: str) -> pd.DataFrame:
     """The curator's edits. One that moves a reading also stands under the event that it left."""
     moved = edits[edits["action"] == "move_to_event"]
     both = pd.concat([edits, moved.assign(event_id=moved["original"])], ignore_index=True)
-    words = ("event_id", "action", "station", "phase", "original", "value", "reason", "by")
-    return both.assign(**{name: texts(both, name) for name in words}).sort_values(
-        "edit", kind="stable"
-    )
+    return edit_rows.readable(both, time_zone).sort_values("edit", kind="stable")
 
 
-def magnitude_cells(magnitudes: pd.DataFrame) -> list[tuple]:
+def magnitude_cells(magnitudes: pd.DataFrame) -> list[MagnitudeCells]:
     """As `reading_cells`, for the table of station magnitudes."""
     instruments = texts(magnitudes, "instrument")
     units = _each(instruments, lambda name: INSTRUMENTS[name].unit if name in INSTRUMENTS else "")
     amplitudes = np.char.mod("%.4g", numbers(magnitudes, "amplitude"))
-    columns = [
-        _each(texts(magnitudes, "station"), escape),
-        _each(instruments, escape),
-        _each(texts(magnitudes, "formula"), str),
-        joined(
-            pd.Series(amplitudes, dtype="str"), pd.Series(units, dtype="str"), between=" "
-        ).tolist(),
-        *_figures(magnitudes, period_s=1, distance_km=1, correction=2, magnitude=2),
-        _each(texts(magnitudes, "reason"), str),
-    ]
-    return list(zip(*columns, strict=True))
+    with_units = joined(
+        pd.Series(amplitudes, dtype="str"), pd.Series(units, dtype="str"), between=" "
+    )
+    return _rows(
+        MagnitudeCells,
+        **{name: _each(texts(magnitudes, name), escape) for name in ("station", "instrument")},
+        **{name: _each(texts(magnitudes, name), str) for name in ("formula", "reason")},
+        **_figures(magnitudes, period_s=1, distance_km=1, correction=2, magnitude=2),
+        amplitude=with_units.tolist(),
+    )
 
 
-def _figures(table: pd.DataFrame, **digits: int) -> list[list[str]]:
-    shown = (decimal(numbers(table, name), places) for name, places in digits.items())
-    return [column.replace("", UNKNOWN).tolist() for column in shown]
+def _figures(table: pd.DataFrame, **digits: int) -> dict[str, list[str]]:
+    shown = {name: decimal(numbers(table, name), places) for name, places in digits.items()}
+    return {name: column.replace("", UNKNOWN).tolist() for name, column in shown.items()}
 
 
 def _each(values: pd.Series, convert: Any) -> list[str]:
@@ -173,11 +232,8 @@ def flagged_readings(readings: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def history(flagged: list[Any]) -> dict[str, list]:
-    """One event's `dropped` (round, reason, names), in order, and its `faults`.
-
-    Many readings that were set aside before the fit have their number in place of names.
-    """
+def dropped_readings(flagged: Sequence[Any]) -> list[Dropped]:
+    """Those of one event, in the order in which they were left out."""
     dropped: dict[tuple[int, str], list[str]] = {}
     for row in flagged:
         if row.reason:
@@ -187,7 +243,4 @@ def history(flagged: list[Any]) -> dict[str, list]:
         is_early = in_round < 0 and reason != Unused.LARGE_RESIDUAL
         return len(names) if is_early and len(names) > _MOST_NAMED else ", ".join(names)
 
-    return {
-        "dropped": [(*key, named(*key, dropped[key])) for key in sorted(dropped)],
-        "faults": [row for row in flagged if row.fault],
-    }
+    return [Dropped(*key, named(*key, dropped[key])) for key in sorted(dropped)]

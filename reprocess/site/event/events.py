@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -16,19 +16,44 @@ from reprocess.locate.methods import omori
 from reprocess.release import changes, event_files
 from reprocess.release.record import files_of_events
 from reprocess.site.context import StudySite
+from reprocess.site.downloads.citations import Citation
 from reprocess.site.editions import Edition
 from reprocess.site.event import event_tables, own_files
-from reprocess.site.event.event_tables import ByEvent, split
+from reprocess.site.event.event_tables import ByEvent, Dropped, EventTables, split
 from reprocess.site.event.figures import Pictures
 from reprocess.site.event.origins import origins
 from reprocess.site.event.places import compass
 from reprocess.site.event.positions import write_neighbours
 from reprocess.site.event.unpublished import our_events, readings_as_fitted
+from reprocess.site.figures import Picture
+from reprocess.site.maps.basemap import Basemap
 from reprocess.site.writing.pages import File
 from reprocess.site.writing.rows import records
+from reprocess.study import Study
 
 CHUNK_READINGS = 60_000  # bounds the memory that text takes
 EVENT_AS_READINGS = 50  # an event's files take as long to write as so many readings
+
+
+@dataclass(frozen=True, kw_only=True)
+class EventPage(EventTables):
+    """The variables of pages/event.html. `event` is a row of `event_tables.describe`."""
+
+    event: Any
+    study: Study
+    edition: Edition
+    frozen: Edition | None
+    basemap: Basemap
+    neighbours: str  # the address of their script
+    dropped: list[Dropped]
+    faults: list[Any]
+    has_intervals: bool
+    has_residuals: bool
+    has_intensities: bool
+    pictures: dict[str, Picture]
+    quakeml_has_picks: bool | None
+    packs: dict[str, str]
+    citation: Citation | None
 
 
 def jobs(
@@ -68,7 +93,7 @@ class _Writer:
             "flagged": event_tables.flagged_readings(fitted),
             "unpublished": our_events(edition),
             "versions": _versions(edition, editions, ids),
-            "edits": event_tables.edits_by_event(solution.edits),
+            "edits": event_tables.edits_by_event(solution.edits, edition.time_zone),
             "profile": pd.concat(curves)[["event_id", "depth_km", "rms_s"]],
         }
         if solution.settings.method == "omori":
@@ -81,14 +106,7 @@ class _Writer:
         # While today's results are those of a release, it is the release that readers cite.
         self.cited = site.frozen if site.frozen and not edition.release else edition
         self.works = {e.folder: e.work(site.pages.look) for e in (edition, self.cited)}
-        self.shared = {
-            "study": site.study,
-            "edition": edition,
-            "frozen": site.frozen,
-            "has_intervals": (solution.readings["phase"] == "S-P").any(),
-            "basemap": site.basemap,
-            "neighbours": neighbours.script,
-        }
+        self.has_intervals = bool((solution.readings["phase"] == "S-P").any())
 
     def _frozen_files(self) -> own_files.Offered | None:
         """A release's files are not made anew, and a full site has been given them already."""
@@ -110,20 +128,27 @@ class _Writer:
     def _pages(self, chunk: slice, offered: own_files.Offered) -> Iterator[File]:
         columns = self._tables(chunk)
         for event, *values in zip(records(self.events[chunk]), *columns.values(), strict=True):
-            tables = dict(zip(columns, values, strict=True))
-            variables = tables | event_tables.history(tables["flagged"]) | self.shared
-            variables |= {
-                "event": event,
-                "ours": next(iter(tables["unpublished"]), None),
-                "has_residuals": any(math.isfinite(row.residual_s) for row in tables["plotted"]),
-                "has_intensities": any(row.intensity for row in tables["plotted"]),
-                "pictures": self.pictures.of(event, tables),
-                "quakeml_has_picks": offered.quakeml.get(event.event_id),
-                "packs": offered.packs,
-                "citation": self._citation(event),
-            }
+            tables = EventTables(**dict(zip(columns, values, strict=True)))
+            page = EventPage(
+                **vars(tables),
+                event=event,
+                study=self.site.study,
+                edition=self.edition,
+                frozen=self.site.frozen,
+                basemap=self.site.basemap,
+                neighbours=self.pictures.neighbours.script,
+                dropped=event_tables.dropped_readings(tables.flagged),
+                faults=[row for row in tables.flagged if row.fault],
+                has_intervals=self.has_intervals,
+                has_residuals=any(math.isfinite(row.residual_s) for row in tables.plotted),
+                has_intensities=any(row.intensity for row in tables.plotted),
+                pictures=self.pictures.of(event, tables),
+                quakeml_has_picks=offered.quakeml.get(event.event_id),
+                packs=offered.packs,
+                citation=self._citation(event),
+            )
             address = f"{self.edition.folder}/{event.file}.html"
-            yield from self.site.pages.rendered("pages/event.html", address, variables)
+            yield from self.site.pages.rendered("pages/event.html", address, vars(page))
 
     def _tables(self, chunk: slice) -> dict[str, list[Any]]:
         """For each table, the rows of each event."""
@@ -131,8 +156,11 @@ class _Writer:
         of_event = np.repeat(np.arange(len(first) - 1), np.diff(first))
         nearest_first = np.lexsort((readings["distance_km"], of_event))
         readings = readings.take(nearest_first).reset_index(drop=True)
-        names = {station.code: station.name for station in self.site.basemap.stations}
-        zone, files = self.edition.time_zone, self.site.station_files
+        zone, files, names = (
+            self.edition.time_zone,
+            self.site.station_files,
+            self.site.basemap.titles,
+        )
         magnitudes, first_magnitude = self.magnitudes.part(chunk)
         return {name: table.rows(chunk) for name, table in self.tables.items()} | {
             "readings": split(event_tables.reading_cells(readings, zone, files, names), first),
@@ -140,7 +168,7 @@ class _Writer:
             "magnitudes": split(event_tables.magnitude_cells(magnitudes), first_magnitude),
         }
 
-    def _citation(self, event: Any) -> Any:
+    def _citation(self, event: Any) -> Citation | None:
         if self.site.study.simulated:
             return None
         cited = self.cited if event.event_id in self.cited.files else self.edition

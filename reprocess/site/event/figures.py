@@ -1,10 +1,11 @@
 """All the pictures of an event's page."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
+from reprocess.site.event.event_tables import EventTables
 from reprocess.site.event.positions import Neighbours, Positions, depth_interval_km
 from reprocess.site.event.residuals import AZIMUTH, Residuals
 from reprocess.site.figures import (
@@ -49,18 +50,18 @@ class Pictures:
         for station in basemap.stations:
             self.epochs.setdefault(station.code, []).append(station)
 
-    def of(self, event: Any, tables: Mapping[str, list[Any]]) -> dict[str, Picture]:
-        """By the figures' ids. `tables` has the event's rows of origins, readings and the like."""
+    def of(self, event: Any, tables: EventTables) -> dict[str, Picture]:
+        """By the figures' ids."""
         return {
             name: draw(figure, self.study.simulated) for name, figure in self._all(event, tables)
         }
 
-    def _all(self, event: Any, tables: Mapping[str, list[Any]]) -> Iterator[tuple[str, Figure]]:
-        ours = next(iter(tables["unpublished"]), None)
-        positions = Positions(self.study, self.basemap, event, tables["origins"], ours)
-        circles, readings = tables.get("circles", []), tables["plotted"]
+    def _all(self, event: Any, tables: EventTables) -> Iterator[tuple[str, Figure]]:
+        ours = tables.ours
+        positions = Positions(self.study, self.basemap, event, tables.origins, ours)
+        circles, readings = tables.circles, tables.plotted
         if event.placed or circles:
-            yield "epicenter", positions.map(self.neighbours, circles, tables.get("chords", []))
+            yield "epicenter", positions.map(self.neighbours, circles, tables.chords)
         if not event.placed:
             return
         if known(event.depth_km):
@@ -83,8 +84,8 @@ class Pictures:
                 self._network(Positions(self.study, self.basemap, ours, []), fitted),
             )
             yield from ((f"our-{name}", figure) for name, figure in self._residuals(fitted))
-        if tables.get("profile"):
-            yield "misfit", _misfit(ours or event, tables["profile"])
+        if tables.profile:
+            yield "misfit", _misfit(ours or event, tables.profile)
 
     def _stations(self, positions: Positions, readings: Iterable[Any]) -> list[Station]:
         """Of the places that a station has had, the one at the distance that its reading gives."""
@@ -104,12 +105,12 @@ class Pictures:
                 )
         return list(found.values())
 
-    def _about(self, positions: Positions, marks: list[Any]) -> Figure:
+    def _about(self, positions: Positions, marks: Sequence[Any]) -> Figure:
         marks = [*marks, positions.star(positions.x, positions.event.latitude)]
         fit = joined((mark.x, mark.y) for mark in marks if not isinstance(mark, Lines))
         return self.basemap.map(marks, fit, landmarks=False)
 
-    def _network(self, positions: Positions, readings: list[Any]) -> Figure:
+    def _network(self, positions: Positions, readings: Sequence[Any]) -> Figure:
         used = self._stations(positions, (row for row in readings if row.used))
         codes = {station.code for station in used}
         unused = self._stations(positions, (row for row in readings if row.station not in codes))
@@ -124,7 +125,7 @@ class Pictures:
         ]
         return self._about(positions, [Lines(*rays, "grey thin faint"), *marks])
 
-    def _felt(self, positions: Positions, readings: list[Any]) -> Figure:
+    def _felt(self, positions: Positions, readings: Sequence[Any]) -> Figure:
         marks = []
         for level in sorted({row.intensity for row in readings}, key=_strength):
             stations = self._stations(positions, (r for r in readings if r.intensity == level))
@@ -133,7 +134,7 @@ class Pictures:
             marks.append(self.basemap.station_marks(stations, look, 10 + _strength(level), legend))
         return self._about(positions, marks)
 
-    def _residuals(self, readings: list[Any]) -> Iterator[tuple[str, Figure]]:
+    def _residuals(self, readings: Sequence[Any]) -> Iterator[tuple[str, Figure]]:
         residuals = Residuals(readings)
         labels = [
             [f"{row.station} {row.residual_s:z.2f} s" for row in group.rows]
@@ -157,7 +158,7 @@ def _strength(intensity: str) -> int:
     return list(INTENSITIES).index(intensity) if intensity in INTENSITIES else -1
 
 
-def _misfit(event: Any, profile: list[Any]) -> Figure:
+def _misfit(event: Any, profile: Sequence[Any]) -> Figure:
     depths_km, rms_s = [row.depth_km for row in profile], [row.rms_s for row in profile]
     low, high = padded(rms_s, 0.08, least=0.002)
     top_km, bottom_km = depth_interval_km(event)

@@ -36,6 +36,8 @@ def publish(pages: Pages, edition: Edition, files: Iterable[EventFile], batch: i
             offered.quakeml[event_id] = b"<pick " in content
         if not pages.look.lean:
             pages.write(f"{edition.downloads}/{path}", content)
+            if event_id == "404":  # only its page needs another name, and scripts know this one
+                pages.write(f"{edition.downloads}/{folder}/404.{suffix}", content)
             continue
         waiting[path], size = content.decode(), size + len(content)
         if size > PACK_BYTES:

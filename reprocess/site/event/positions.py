@@ -1,6 +1,7 @@
 """An event's map and section: where it is, how well that is known, and where others put it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import cycle
 from typing import Any
@@ -84,7 +85,7 @@ class Positions:
     """
 
     def __init__(
-        self, study: Study, basemap: Basemap, event: Any, origins: list[Any], ours: Any = None
+        self, study: Study, basemap: Basemap, event: Any, origins: Sequence[Any], ours: Any = None
     ) -> None:
         self.study, self.basemap, self.event, self.ours = study, basemap, event, ours
         self.x = basemap.x(event.longitude)
@@ -98,7 +99,7 @@ class Positions:
     def star(self, x: float, y: float, legend: Words = "") -> Points:
         return Points([x], [y], "vermilion", "star", 13, legend)
 
-    def map(self, neighbours: Neighbours, circles: list[Any], chords: list[Any]) -> Figure:
+    def map(self, neighbours: Neighbours, circles: Sequence[Any], chords: Sequence[Any]) -> Figure:
         event, to_x = self.event, self.basemap.x
         outlines = self._construction(circles, chords) if circles else []
         if self.major_km:
@@ -142,7 +143,7 @@ class Positions:
             return []
         return [Lines(*ellipse(*values), "ink thin dashed", legend)]
 
-    def _construction(self, circles: list[Any], chords: list[Any]) -> list[Lines]:
+    def _construction(self, circles: Sequence[Any], chords: Sequence[Any]) -> list[Lines]:
         to_x = self.basemap.x
         rings = joined(
             ellipse(to_x(row.longitude), row.latitude, row.radius_km, row.radius_km, 0, 72)

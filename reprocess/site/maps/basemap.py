@@ -1,8 +1,8 @@
 """A study's maps and sections as figures: the ground that lies under the marks of each page."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ from reprocess.site.figures import MAP, Axis, Box, Figure, Image, Lines, Points,
 from reprocess.site.figures.description import Mark, Values, Words
 from reprocess.site.figures.shapes import km_per_degree
 from reprocess.site.maps.relief import Relief
+from reprocess.study import Text
 
 GROUND_POINTS = 72
 
@@ -20,7 +21,7 @@ class Station(NamedTuple):
     """One position of a station. `name` is what maps call it, and `row` its place in the script."""
 
     code: str
-    name: str
+    name: Words
     x: float
     y: float
     row: int
@@ -37,6 +38,7 @@ class Basemap:
     seas: Sequence[Image]
     outlines: Sequence[Image]
     relief: Relief | None
+    titles: Mapping[str, Text] = field(default_factory=dict)  # the stations', in full, by code
 
     @cached_property
     def highest_km(self) -> float:

@@ -7,16 +7,15 @@ import numpy as np
 import pandas as pd
 
 from reprocess.core import geodesy
+from reprocess.core.tables import texts
 from reprocess.site.figures import Phrase, Points
-from reprocess.site.maps import backdrops
+from reprocess.site.maps import backdrops, naming
 from reprocess.site.maps import relief as reliefs
 from reprocess.site.maps.basemap import Basemap, Station
 from reprocess.site.maps.coast import shorelines
 from reprocess.site.writing.pages import Pages
 from reprocess.study import Text
 from reprocess.study.relief import ReliefTiles
-
-LONGEST_NAME = 22
 
 
 def write(*arguments: Any, **keywords: Any) -> str:
@@ -60,7 +59,7 @@ def write_basemap(
         "longitude": centre[1],
         **shores,
         "outlines": {"x": unwrapped(x), "y": y},
-        "stations": network.to_dict("records"),
+        "stations": network.drop(columns="title").to_dict("records"),
         "landmarks": landmarks,
         "spots": spots,
         "relief": relief and relief.script,
@@ -91,6 +90,7 @@ def write_basemap(
         backdrops.seas(pages, folder, centre, shores["land"], shores["lakes"]),
         [backdrops.outlines(pages, f"{folder}/outlines.svg", unwrapped(x), y)] if points else [],
         relief,
+        dict(zip(network["station"], network["title"], strict=True)),
     )
 
 
@@ -103,15 +103,14 @@ def _circle_about(points: pd.DataFrame) -> tuple[tuple[float, float], float]:
 
 
 def _network(stations: pd.DataFrame, pages: Mapping[str, str]) -> pd.DataFrame:
-    """The stations, each with its `page` and what it is `shown` as: its name, else its code."""
+    """The stations, each with its `title`, its `page` and what a map has it `shown` as."""
     rows = stations.reindex(columns=["station", "name", "latitude", "longitude", "elevation_m"])
-    names = rows["name"].astype(object).fillna("")
-    shown = [str(name or code) for name, code in zip(names, rows["station"], strict=True)]
+    titles = naming.titles(rows)
+    shown = list(map(naming.on_map, titles, texts(rows, "station")))
     return rows.round(5).assign(
-        name=names,
-        shown=[
-            text if len(text) <= LONGEST_NAME else text[: LONGEST_NAME - 1] + "…" for text in shown
-        ],
+        name=texts(rows, "name"),
+        title=pd.Series(titles, rows.index, object),
+        shown=pd.Series(shown, rows.index, object),
         page=pd.Series([pages.get(code) for code in rows["station"]], rows.index, object),
     )
 

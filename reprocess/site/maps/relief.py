@@ -25,6 +25,7 @@ SHEETS = {"near": 1, "wide": 4, "far": 16}  # each image's side, over that of th
 SUN_AZIMUTH_DEG, SUN_ALTITUDE_DEG = 315, 45
 SHADES = 12  # of shadow; few of them keep the image small
 FADE_PX = 20
+REGIONAL_FADE = 0.2  # of the width that the tiles cover
 EQUATOR_KM = 40_075
 DEEPEST_M = -9_000  # a Terrain-RGB tile is black, -10,000 m, where it has no data
 
@@ -73,7 +74,8 @@ def write(
         heights_m = _heights_m(tiles, x, y, 2 * half_km / IMAGE_PX)
         if np.isnan(heights_m).all():
             continue
-        picture = _webp(shading(heights_m, 2000 * half_km / IMAGE_PX))
+        light = shading(heights_m, 2000 * half_km / IMAGE_PX)
+        picture = _webp(light if times == 1 else light * _vignette(np.isfinite(heights_m)))
         image = Image(f"{folder}/relief-{name}.webp", x, y, "relief")
         pages.write(image.address, picture)
         cells = IMAGE_PX // GROUND_EVERY_PX
@@ -160,6 +162,20 @@ def shading(heights_m: np.ndarray, pixel_m: float) -> Floats:
     )
     known = uniform_filter(np.isfinite(light).astype(np.float32), 2 * FADE_PX, mode="constant")
     return np.nan_to_num(light / np.sin(altitude) - 1).clip(-1, 1) * (2 * known - 1).clip(0, 1)
+
+
+def _vignette(is_known: np.ndarray) -> Floats:
+    """From 1 well within the tiles to 0 at their edge, with round corners.
+
+    On a regional map the tiles are a patch, whose outline must not look like a feature.
+    """
+    from scipy.ndimage import uniform_filter
+
+    size = round(REGIONAL_FADE * min(is_known.any(axis=0).sum(), is_known.any(axis=1).sum())) | 1
+    blurred = is_known.astype(np.float32)
+    for _ in range(3):
+        blurred = uniform_filter(blurred, size, mode="nearest")
+    return (2 * blurred - 1).clip(0, 1) ** 2
 
 
 def _webp(light: Floats) -> bytes:

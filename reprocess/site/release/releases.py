@@ -1,7 +1,6 @@
 """The page of each release, its frozen files, and the pages that withdrawn events keep."""
 
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -15,6 +14,7 @@ from reprocess.release.record import (
     named_model,
     unpublished_of,
 )
+from reprocess.site import edit_rows
 from reprocess.site.context import StudySite
 from reprocess.site.editions import Edition
 from reprocess.site.event import own_files
@@ -23,6 +23,12 @@ from reprocess.site.writing.rows import records
 MOVES_SHOWN = 100
 # In format 1 a column of one of these names is the curator's own.
 _LATER_COLUMNS = ("quality", "quality_reason", "depth_min_km", "depth_max_km")
+
+
+@dataclass(frozen=True)
+class FrozenFile:
+    name: str
+    size_bytes: int
 
 
 def edition_of(release: Release, name: str) -> Edition:
@@ -44,7 +50,7 @@ def edition_of(release: Release, name: str) -> Edition:
     )
 
 
-def write_files(site: StudySite, edition: Edition) -> list[dict[str, Any]]:
+def write_files(site: StudySite, edition: Edition) -> list[FrozenFile]:
     """Publish a release's frozen files, and its events' own. Returns a row for each frozen one."""
     release, pages, files = edition.release, site.pages, []
     assert release
@@ -54,16 +60,14 @@ def write_files(site: StudySite, edition: Edition) -> list[dict[str, Any]]:
             (release.folder / name).read_bytes() if is_sums else checked_bytes(release.folder, name)
         )
         pages.write(f"{edition.downloads}/{name}", content)
-        files.append({"name": name, "size_bytes": len(content)})
+        files.append(FrozenFile(name, len(content)))
     if not pages.look.lean:  # else they are packed with the events' pages
         offered = own_files.publish(pages, edition, files_of_events(release), 0)
         edition.quakeml.update(offered.quakeml)
     return files
 
 
-def write_page(
-    site: StudySite, edition: Edition, files: list[dict[str, Any]], newest: Edition
-) -> None:
+def write_page(site: StudySite, edition: Edition, files: list[FrozenFile], newest: Edition) -> None:
     """Write a release's page, which says what has moved between it and `newest`."""
     release = edition.release
     assert release
@@ -83,21 +87,13 @@ def write_page(
         frozen=None,
         files=files,
         model=release.table("model") if "model" in release.columns else None,
-        edits=_edits(edition.solution.edits),
+        edits=edit_rows.lines(edition.solution.edits, edition.time_zone),
         counts=moved["change"].value_counts().to_dict(),
         median_shift_km=changed["shift_km"].dropna().median(),
         moves=records(notable[:MOVES_SHOWN]),
         n_moves=len(notable),
         citation=None if site.study.simulated else edition.work(site.pages.look).cite(edition.page),
     )
-
-
-def _edits(edits: pd.DataFrame) -> list[Any]:
-    """A row for each line of the edits, with what it touched if that was one thing."""
-    lines = edits.groupby(["edit", "action", "value", "reason", "by"], observed=True)
-    named = lines[["event_id", "station", "phase", "original"]]
-    table = named.first().where(named.nunique() == 1, "").assign(touched=lines.size())
-    return records(table.reset_index())
 
 
 def write_archive_page(site: StudySite, editions: list[Edition]) -> None:

@@ -10,7 +10,7 @@ from reprocess.core.results import Solution
 from reprocess.core.tables import among, numbers
 from reprocess.site.context import StudySite
 from reprocess.site.event.residuals import Residuals
-from reprocess.site.figures import Axis, Figure, Phrase, Points, draw, joined, padded
+from reprocess.site.figures import Axis, Figure, Phrase, Picture, Points, draw, joined, padded
 from reprocess.site.maps.basemap import Basemap
 from reprocess.site.writing.rows import clock, records
 
@@ -24,6 +24,14 @@ class Sample(NamedTuple):
     """All of a station's `total` readings that have a residual, or an even sample of many."""
 
     rows: list[Any]
+    total: int
+
+
+class Plotted(NamedTuple):
+    """The `address` of a script with `shown` of a station's `total` residuals."""
+
+    address: str
+    shown: int
     total: int
 
 
@@ -61,8 +69,10 @@ def samples(site: StudySite, solution: Solution) -> dict[str, Sample]:
     }
 
 
-def write(site: StudySite, code: str, sample: Sample | None, ours: Sample | None) -> dict[str, Any]:
-    """The page's `pictures`, and its `residuals`: the script of their data, and how many it has.
+def write(
+    site: StudySite, code: str, sample: Sample | None, ours: Sample | None
+) -> tuple[dict[str, Picture], Plotted | None]:
+    """The page's pictures, by their ids, and what they show of the residuals.
 
     `sample` is against the published positions, and `ours` against ours that are not published.
     """
@@ -72,7 +82,7 @@ def write(site: StudySite, code: str, sample: Sample | None, ours: Sample | None
         drawn, rows = Residuals(sample.rows), sample.rows
         address = site.data_address(f"stations/{site.station_files[code]}")
         site.pages.write_data(address, "residuals", _columns(drawn))
-        residuals = {"address": address, "shown": len(rows), "count": sample.total}
+        residuals = Plotted(address, len(rows), sample.total)
         azimuths_deg = padded([row.azimuth_deg for row in rows], least=2)
         axes = {
             ("by-time", "time"): Axis(
@@ -88,7 +98,7 @@ def write(site: StudySite, code: str, sample: Sample | None, ours: Sample | None
         axis = Axis(*padded([row.time for row in ours.rows], 0.03, _HOUR_MS), time, "time")
         figures["our-by-time"] = drawn.against("time", axis, [c["label"] for c in _columns(drawn)])
     pictures = {name: draw(figure, site.study.simulated) for name, figure in figures.items()}
-    return {"pictures": pictures, "residuals": residuals}
+    return pictures, residuals
 
 
 def _columns(residuals: Residuals) -> list[dict[str, list]]:

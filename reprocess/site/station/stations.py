@@ -1,5 +1,7 @@
 """A page for each station: its corrections, its residuals, and how often it was rejected."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
 from functools import partial
 from typing import Any
 
@@ -8,39 +10,60 @@ import pandas as pd
 from reprocess.core.reasons import Unused
 from reprocess.core.results import Solution
 from reprocess.core.tables import STATIONS, STATIONS_OPTIONAL, texts
+from reprocess.site import edit_rows
 from reprocess.site.context import StudySite
 from reprocess.site.editions import attachment_address
 from reprocess.site.station import figures
 from reprocess.site.writing.rows import clock, records
 from reprocess.study import StudyResult
 
-_TABLES = ("phases", "reasons", "corrections", "other_corrections", "theirs", "faults", "edits")
 MAD_TO_STD = 1.4826
 _DAY = len("1966-04-05")
 
 
-def write(site: StudySite) -> list[dict[str, Any]]:
+@dataclass(frozen=True)
+class Tables:
+    """A station's rows of each table. `theirs` are its residuals from the source's positions."""
+
+    positions: Sequence[Any]
+    phases: Sequence[Any] = ()
+    reasons: Sequence[Any] = ()
+    corrections: Sequence[Any] = ()
+    other_corrections: Sequence[Any] = ()
+    theirs: Sequence[Any] = ()
+    faults: Sequence[Any] = ()
+
+
+@dataclass(frozen=True)
+class Totals:
+    readings: int
+    used: int
+    rejected: int
+
+
+@dataclass(frozen=True)
+class Listed:
+    """A station as the study's page lists it, at its last `position`."""
+
+    position: Any
+    page: str
+    totals: Totals
+
+
+def write(site: StudySite) -> list[Listed]:
     """Write the pages. Returns a row for each station, for the study's page."""
     solution, zone = site.result.relocated, site.study.time_zone
-    positions = site.result.stations.reindex(columns=[*STATIONS, *STATIONS_OPTIONAL])
-    days = {end: _days(positions[end], zone) for end in ("start", "end")}
-    positions = positions.assign(name=positions["name"].astype(object).fillna(""), **days)
-    tables = {"positions": positions} | (_tables(solution, zone) if solution else {})
     shown, unpublished = site.result.preferred, site.result.unpublished
-    if shown:
-        tables |= {"theirs": _against_source(shown), "other_corrections": _others(site.result)}
-    grouped = {name: _by_station(table) for name, table in tables.items() if len(table)}
+    grouped = {name: _by_station(table) for name, table in _all_tables(site).items() if len(table)}
+    edits = dict(list(solution.edits.groupby("station"))) if solution else {}
     samples = figures.samples(site, shown) if shown else {}
     our_samples = figures.samples(site, unpublished) if unpublished else {}
     withheld = unpublished.readings.groupby("station")["used"].sum() if unpublished else {}
     codes, listing = list(site.station_files), []
     for index, code in enumerate(codes):
-        own: dict[str, Any] = {name: [] for name in _TABLES}
-        own |= {name: rows.get(code, []) for name, rows in grouped.items()}
-        totals = {
-            name: sum(getattr(row, name) for row in own["phases"])
-            for name in ("readings", "used", "rejected")
-        }
+        own = Tables(**{name: rows.get(code, []) for name, rows in grouped.items()})
+        totals = Totals(*(sum(getattr(row, f.name) for row in own.phases) for f in fields(Totals)))
+        pictures, residuals = figures.write(site, code, samples.get(code), our_samples.get(code))
         page = f"stations/{site.study.name}/{site.station_files[code]}.html"
         site.pages.page(
             "pages/station.html",
@@ -50,14 +73,29 @@ def write(site: StudySite) -> list[dict[str, Any]]:
             station=code,
             totals=totals,
             withheld=withheld.get(code, 0),
+            edits=edit_rows.lines(edits[code], zone) if code in edits else [],
             attachment=partial(attachment_address, f"downloads/{site.study.name}"),
-            **figures.write(site, code, samples.get(code), our_samples.get(code)),
+            pictures=pictures,
+            residuals=residuals,
             previous=site.station_files[codes[index - 1]] if index else "",
             next=site.station_files[codes[index + 1]] if index + 1 < len(codes) else "",
-            **own,
+            **vars(own),
         )
-        listing.append({"position": own["positions"][-1], "page": page, **totals})
+        listing.append(Listed(own.positions[-1], page, totals))
     return listing
+
+
+def _all_tables(site: StudySite) -> dict[str, pd.DataFrame]:
+    """Those of `Tables` that the study has, for all its stations."""
+    result, zone = site.result, site.study.time_zone
+    positions = result.stations.reindex(columns=[*STATIONS, *STATIONS_OPTIONAL])
+    days = {end: _days(positions[end], zone) for end in ("start", "end")}
+    tables = {"positions": positions.assign(name=texts(positions, "name"), **days)}
+    if solution := result.relocated:
+        tables |= _tables(solution, zone)
+    if shown := result.preferred:
+        tables |= {"theirs": _against_source(shown), "other_corrections": _others(result)}
+    return tables
 
 
 def _days(times: pd.Series, zone: str) -> pd.Series:
@@ -91,7 +129,6 @@ def _tables(solution: Solution, zone: str) -> dict[str, pd.DataFrame]:
         "faults": faults.rename(columns={"count": "readings"}).assign(
             start=clock(faults["start"], zone, 0), end=clock(faults["end"], zone, 0)
         ),
-        "edits": _edits(solution.edits, zone),
     }
 
 
@@ -114,12 +151,3 @@ def _others(result: StudyResult) -> pd.DataFrame:
         if name != result.study.preferred and solution.station_corrections["correction_s"].any()
     ]
     return pd.concat(tables).rename(columns={"count": "readings"}) if tables else pd.DataFrame()
-
-
-def _edits(edits: pd.DataFrame, zone: str) -> pd.DataFrame:
-    """A row for each line of the curator's edits at each station, with the readings it touched."""
-    lines = edits.groupby(["station", "edit"], as_index=False)
-    rows = lines.first().assign(readings=lines.size()["size"])
-    for name in ("event_id", "phase", "original"):
-        rows[name] = texts(rows, name).where(lines[name].nunique()[name] == 1, "")
-    return rows.assign(start=clock(rows["start"], zone, 0), end=clock(rows["end"], zone, 0))

@@ -12,7 +12,8 @@ _SAFE = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,79}")
 _OF_VERSION = re.compile(
     rf"(?:(?:{'|'.join(LANGUAGES)})/)?(?:{'|'.join(VERSIONED)})/([^/]+)/v([1-9]\d*)(?:/|\.html$)"
 )
-_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+# Windows has devices of these names, and a host shows a folder's 404.html for all that it lacks.
+_RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)|404$", re.IGNORECASE)
 
 
 def file_names(names: Iterable[str]) -> dict[str, str]:
@@ -24,7 +25,7 @@ def file_names(names: Iterable[str]) -> dict[str, str]:
     files: dict[str, str] = {}
     taken: set[str] = set()
     for name in dict.fromkeys(names):
-        if _SAFE.fullmatch(name) and not _WINDOWS_DEVICE.match(name) and name.lower() not in taken:
+        if _SAFE.fullmatch(name) and not _RESERVED.match(name) and name.lower() not in taken:
             files[name] = name
             taken.add(name.lower())
         else:

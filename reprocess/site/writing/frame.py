@@ -95,7 +95,7 @@ def _run_mkdocs(scratch: Path, folder: Path, look: Look, standalone: bool) -> No
     (scratch / "mkdocs.yml").write_text(yaml.safe_dump(settings), "utf-8")
     logging.getLogger("mkdocs").setLevel(logging.WARNING)
     config = load_config(str(scratch / "mkdocs.yml"))
-    config.theme.static_templates.clear()  # a 404 page's links would not work under a sub-path
+    config.theme.static_templates.clear()  # its 404 page fails under a sub-path: see missing.py
     build(config)
 
 

@@ -20,10 +20,10 @@ from filelock import FileLock
 
 from reprocess.core.errors import InputError
 from reprocess.runtime.checksums import digest, sha256
-from reprocess.site.writing import sitemaps
+from reprocess.site.writing import missing, sitemaps
 
 RECORD = ".reprocess-site"
-# The top of a site, with its sitemaps. Anything else there, such as CNAME, is kept.
+# The top of a site, with its sitemaps and 404.html. Anything else there, such as CNAME, is kept.
 OURS = frozenset(
     {
         RECORD,
@@ -88,7 +88,8 @@ class Staging:
     def is_curators(self, name: str) -> bool:
         """Whether the curator has put something of this name at the top of the site."""
         path = self.out / name
-        return name not in OURS and os.path.lexists(path) and not sitemaps.is_ours(path)
+        is_ours = name in OURS or sitemaps.is_ours(path) or missing.is_ours(path)
+        return os.path.lexists(path) and not is_ours
 
     @property
     def size_bytes(self) -> int:

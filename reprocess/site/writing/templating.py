@@ -12,7 +12,7 @@ from markupsafe import Markup
 from reprocess.core.errors import InputError
 from reprocess.core.grades import GRADES
 from reprocess.resources import bundled
-from reprocess.site.writing import wording
+from reprocess.site.writing import notes, wording
 
 
 def template_folders(overrides: Path | None) -> list[Path]:
@@ -85,6 +85,7 @@ def _environment(language: str, overrides: Path | None) -> jinja2.Environment:
         latitude=wording.latitude,
         longitude=wording.longitude,
         picture=lambda drawn, **holes: drawn.filled(translate, language, **holes),
+        note=partial(notes.translated, language=language),
         prose=wording.prose,
         json=lambda value: Markup(to_json(value).decode()),
     )

@@ -43,7 +43,7 @@
     y: lines.flatMap((line) => [...line.y, null]),
   });
 
-  const stationLabel = (row) => (row.name ? `${row.name} (${row.station})` : row.station);
+  const stationLabel = (row) => (row.name ? `${R.local(row.shown)} (${row.station})` : row.station);
 
   /** Triangles for stations (rows of `R.data.map.stations`), each named and leading to its page. */
   R.stationTrace = (c, stations = R.data.map.stations, settings = {}) => ({
@@ -51,7 +51,7 @@
     x: stations.map((station) => station.x),
     y: stations.map((station) => station.latitude),
     hovertext: stations.map((station) => R.text(stationLabel(station))),
-    meta: { links: stations.map(({ page }) => page && R.home + page), names: stations.map(({ shown }) => shown) },
+    meta: { links: stations.map(({ page }) => page && R.home + page), names: stations.map(({ shown }) => R.local(shown)) },
     mode: "markers",
     hoverinfo: "text",
     marker: { symbol: "triangle-up", size: 10, color: c.ink, line: { color: c.paper, width: 1 } },
@@ -62,8 +62,8 @@
   Object.defineProperty(R.data, "stations", {
     get() {
       const each = (value) => R.data.map.stations.map(value);
-      const columns = Object.entries({ x: "x", y: "latitude", name: "shown", page: "page" });
-      return { ...Object.fromEntries(columns.map(([to, from]) => [to, each((row) => row[from])])), label: each(stationLabel) };
+      const columns = Object.entries({ x: "x", y: "latitude", page: "page" });
+      return { ...Object.fromEntries(columns.map(([to, from]) => [to, each((row) => row[from])])), name: each((row) => R.local(row.shown)), label: each(stationLabel) };
     },
   });
 

@@ -32,7 +32,7 @@
     const details = [
       placed < rows.length && R.t("{count} with a position", { count: R.number(placed) }),
       faint && R.t("{count} of poor grade are faint", { count: R.number(faint) }),
-      shocks && R.t("{count} more count as activity", { count: R.number(shocks) }),
+      shocks && R.t("{count} more, with no position or timed reading, count as activity", { count: R.number(shocks) }),
     ];
     byId("selected").replaceChildren(
       R.element("b", {}, listed),

@@ -125,3 +125,16 @@ def test_the_preview_is_on_loopback_and_says_what_stops_it(tmp_path, run):
     with site.server(tmp_path, 0) as server:
         assert server.server_address[0] == "127.0.0.1"
         assert "--port" in run("serve", tmp_path, "--port", server.server_port).err
+
+
+def test_a_missing_address_gets_the_sites_page_or_the_curators_own(tmp_path, monkeypatch):
+    monkeypatch.setattr(made_up, "IDS", ["404"])
+    study = made_up.write_study(tmp_path / "numbered", ["404"])
+    out = site.build(study, url="https://example.org/quakes/").folder
+    assert list(out.rglob("404.html")) == [out / "404.html"]
+    assert 'href="/quakes/find.html"' in (out / "404.html").read_text()
+    assert "/404.html" not in (out / "sitemap.xml").read_text()
+    assert (out / "downloads/numbered/events/404.csv").is_file()
+    (out / "404.html").write_text("Ours")
+    site.build(study, url="https://example.org/quakes/")
+    assert (out / "404.html").read_text() == "Ours"

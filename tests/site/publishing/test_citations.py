@@ -100,8 +100,18 @@ def test_seconds_that_nobody_measured_are_not_cited(event, cited):
 def test_a_draft_says_what_a_release_and_an_address_would_add():
     for form in forms(cite(DRAFT)):
         assert "A release would add" in form and "address would add" in form
-        assert "n.d." not in form and "e1.html" not in form
+        assert "n.d." not in form
+    assert "e1.html" not in cite(DRAFT).text
+    assert "url = {events/s/e1.html}" in cite(DRAFT).bibtex  # which a served page completes
     for form in forms(cite(replace(DRAFT, site_url="https://example.org/"))):
         assert "https://example.org/events/s/e1.html" in form
         assert "A release would add" in form and "address would add" not in form
     assert "would add" not in "".join(forms(cite(RELEASED)))
+
+
+@pytest.mark.parametrize("words", ["A", "A long story. " * 500])
+def test_each_dataset_has_a_description_that_search_engines_take(words):
+    work = replace(DRAFT, title=words, credit=words)
+    event = cite(work).schema_org
+    for dataset in (work.cite("s.html").schema_org, event, event["isPartOf"]):
+        assert 50 <= len(dataset["description"]) <= 5000

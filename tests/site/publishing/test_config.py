@@ -45,7 +45,7 @@ def test_a_lean_site_in_one_language_is_small_and_whole(tmp_path, run, monkeypat
     package = zipfile.ZipFile(out / "downloads/first/first.zip")
     packed = (out / "downloads/first/readings.csv.gz").read_bytes()
     assert gzip.decompress(packed) == package.read("readings.csv")
-    pages = {path.relative_to(out).as_posix() for path in out.rglob("*.html")}
+    pages = {path.relative_to(out).as_posix() for path in out.rglob("*.html")} - {"404.html"}
     listed = etree.parse(out / "sitemap.xml").xpath("//*[local-name()='loc']/text()")
     assert {address.removeprefix("https://example.org/q/") for address in listed} == pages
     links = {

@@ -1,5 +1,6 @@
 """What a study's page says of grades, edits, a learned model and a prior."""
 
+import json
 from dataclasses import replace
 
 import lxml.html
@@ -79,7 +80,7 @@ def text(article, name):
 
 
 def test_the_figures_open_on_the_well_located_and_the_strays_are_faint(article):
-    south, north = numbers(article.xpath("//*[@id='map']/svg/@data-y")[0])
+    south, north = json.loads(article.xpath("//*[@id='map']/script")[0].text)["y"][:2]
     assert 8.7 < (north - south) * 111 < 13  # the strip spans 8.7 km from south to north
     top, _, bottom = (float(one.text) for one in article.xpath("//*[@class='ramp']/span"))
     assert 3.5 <= top < bottom <= 10.5
