@@ -118,7 +118,7 @@ def locate(
         )
     warn(*solution.notes)
     solution = solution if record is None else replace(solution, edits=record)
-    written = write_solution(solution, out, catalog_only)
+    written = write_solution(solution, out, catalog_only, [*inputs, *tables])
     say(_account(solution))
     say(f"Wrote {', '.join(path.name for path in written)} in {out}")
 
