@@ -27,8 +27,9 @@ def assign_sensors(dataset: Dataset) -> Dataset:
     listed = listed.join(listed["code"].str.extract(_SENSOR)).dropna(subset="of").drop_duplicates()
     if listed.empty:
         return dataset
+    location = texts(readings, "location_code").str.removesuffix(".0")  # a ledger's 10 is a number
     keys = networks.split_codes(readings).assign(
-        location=texts(readings, "location_code"), channel=texts(readings, "channel")
+        location=location, channel=texts(readings, "channel")
     )
     stream, streams = pd.factorize(pd.MultiIndex.from_frame(keys))
     found = [_find_sensor(listed, *key) for key in streams]

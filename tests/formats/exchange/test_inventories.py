@@ -125,3 +125,11 @@ def test_a_vertical_channel_that_points_down_is_named():
     text = STATIONXML.replace(b"<Depth>0</Depth>", b"<Depth>0</Depth><Dip>90</Dip>")
     assert "AAA: the vertical channel points down" in str(parse("stationxml", text).notes)
     assert not parse("stationxml", text.replace(b">90<", b">-90<")).notes
+
+
+def test_a_typed_ledger_may_name_the_sensor(tmp_path):
+    (tmp_path / "a.xml").write_bytes(STATIONXML.replace(b'"00"', b'"20"'))
+    (tmp_path / "b.csv").write_text(
+        "event_id,station,phase,time,location_code\n1,AAA,P,2001-01-01T00:00:01Z,20\n"
+    )
+    assert list(formats.read(tmp_path).readings["station"]) == ["AAA.20"]

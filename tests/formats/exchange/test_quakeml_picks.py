@@ -36,6 +36,7 @@ def origin(second, said="", of_arrival=""):
             "no preferred origin was passed over (2 such in all)",
         ),
         ([origin(1, AUTOMATIC), origin(2, MANUAL)], [2], "prefers none"),
+        (["<preferredOriginID>smi:o/9</preferredOriginID>", origin(2)], [2], "prefers none"),
         ([], [2, 3], "passed over for a better one"),
         ([pick(4, "<methodID>smi:a/predicted</methodID>", "BBB")], [2, 3], "predicted"),
         ([origin(9)], [2, 3], "not in its event"),

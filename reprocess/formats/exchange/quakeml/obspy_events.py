@@ -124,7 +124,8 @@ def _event_row(event: Any) -> dict:
 
 def _pick_rows(index: int, event: Any, doubts: _Doubts) -> list[dict]:
     origin = _preferred(event.origins, event.preferred_origin_id)
-    if len(event.origins) > 1 and origin.resource_id != event.preferred_origin_id:
+    has_choice = len(event.origins) > 1 or (event.origins and event.preferred_origin_id)
+    if has_choice and origin.resource_id != event.preferred_origin_id:
         doubts[_NONE_PREFERRED].append(index)
     arrivals = {str(arrival.pick_id): arrival for arrival in getattr(origin, "arrivals", ())}
     chosen = [pick for pick in event.picks if str(pick.resource_id) in arrivals]
