@@ -45,6 +45,7 @@ nav:
       - publishing.md
       - releases.md
       - citing.md
+      - figures.md
   - Methods:
       - locating.md
       - source-positions.md

@@ -12,7 +12,7 @@ from reprocess.core.arrays import Floats, Integers
 
 MIN_EVENTS = 30
 MIN_BLOCKS = 6
-FIRST_EVENTS = 10  # whose median is where the swarm began
+FIRST_EVENTS, FIRST_SHARE = 10, 0.03  # of the more of these, the median is where the swarm began
 FRONT_SHARE = 0.9  # of the events lie behind the front
 FALSE_ALARMS = 0.05  # how often a still swarm may be said to move, in all three tests together
 ROUNDS = 4
@@ -205,10 +205,11 @@ def _fit_front(
     swarm: Hypocenters, versions: Floats, blocks: list[Integers]
 ) -> tuple[Floats, Floats, Estimate, bool]:
     """Each event's distance from the start, the front at its time, D, and whether D is real."""
-    first = versions[:, :FIRST_EVENTS]
+    count = max(FIRST_EVENTS, int(FIRST_SHARE * len(swarm.days)))
+    first = versions[:, :count]
     offsets_km = versions - np.median(first, axis=1, keepdims=True)
     # The start itself is a median, whose standard error is √(π/2) times a mean's.
-    start_errors_km = np.diag(np.sqrt(np.pi / 2 / FIRST_EVENTS) * first[0].std(axis=0, ddof=1))
+    start_errors_km = np.diag(np.sqrt(np.pi / 2 / count) * first[0].std(axis=0, ddof=1))
     offsets_km = np.concatenate([offsets_km, offsets_km[0] + start_errors_km[:, None]])
     squares = (offsets_km**2).sum(axis=2).T
     # The first block is near the start by definition, in a still swarm too.

@@ -32,18 +32,30 @@ def section_title(azimuth_deg: float) -> Phrase:
 def small_map(
     frame: Frame, events: pd.DataFrame, look: str, count: int, box: Box = MAP_BOX
 ) -> Picture:
-    basemap, shown = frame.swarm.site.basemap, thinned(events, MOST_POINTS)
-    cloud = dots(basemap.x(shown.longitude), shown.latitude, look, count)
-    marks = [cloud, replace(basemap.station_marks(size=7), names=())]
-    return frame.swarm.draw(basemap.map(marks, frame.fit, frame.least_km, box, landmarks=False))
+    return frame.swarm.draw(map_figure(frame, thinned(events, MOST_POINTS), look, count, box))
 
 
 def small_section(
     frame: Frame, events: pd.DataFrame, look: str, count: int, azimuth_deg: float
 ) -> Picture:
-    swarm, shown = frame.swarm, thinned(events, MOST_POINTS)
-    along = padded(frame.reach_km(azimuth_deg))
+    shown = thinned(events, MOST_POINTS)
+    return frame.swarm.draw(section_figure(frame, shown, look, count, azimuth_deg))
+
+
+def map_figure(
+    frame: Frame, events: pd.DataFrame, look: str, count: int, box: Box = MAP_BOX
+) -> Figure:
+    basemap = frame.swarm.site.basemap
+    cloud = dots(basemap.x(events.longitude), events.latitude, look, count)
+    marks = [cloud, replace(basemap.station_marks(size=7), names=())]
+    return basemap.map(marks, frame.fit, frame.least_km, box, landmarks=False)
+
+
+def section_figure(
+    frame: Frame, events: pd.DataFrame, look: str, count: int, azimuth_deg: float
+) -> Figure:
+    swarm, along = frame.swarm, padded(frame.reach_km(azimuth_deg))
     x, y = section_axes(along, frame.depths_km, section_title(azimuth_deg), SECTION_BOX)
     ground = swarm.site.basemap.ground(swarm.centre or (0, 0), azimuth_deg, x)
-    cloud = dots(toward_km(shown, swarm, azimuth_deg), shown.depth_km, look, count)
-    return swarm.draw(Figure(x, y, [*ground, cloud], SECTION_BOX, to_scale=True))
+    cloud = dots(toward_km(events, swarm, azimuth_deg), events.depth_km, look, count)
+    return Figure(x, y, [*ground, cloud], SECTION_BOX, to_scale=True)

@@ -39,16 +39,27 @@ LETTERS = "AB"
 
 
 def draw(swarm: Swarm, opening: Opening) -> dict[str, Picture]:
-    figures = {"activity": _activity(swarm, opening)}
+    return {name: swarm.draw(figure) for name, figure in figures(swarm, opening).items()}
+
+
+def figures(
+    swarm: Swarm,
+    opening: Opening,
+    colour: str = "depth_km",
+    most_points: int = MOST_POINTS,
+    section_box: Box = SECTION_BOX,
+) -> dict[str, Figure]:
+    """By name. The events are coloured by a column of numbers or of times."""
+    described = {"activity": _activity(swarm, opening)}
     if swarm.centre is not None:
-        events = _styled(swarm, opening)
-        figures |= {
+        events = _styled(swarm, opening, colour, most_points)
+        described |= {
             "map": _map(swarm, opening, events),
-            "along": _section(swarm, opening, events, 0),
-            "across": _section(swarm, opening, events, 1),
+            "along": _section(swarm, opening, events, 0, section_box),
+            "across": _section(swarm, opening, events, 1, section_box),
             "depth-time": _depth_against_time(swarm, opening, events),
         }
-    return {name: swarm.draw(figure) for name, figure in figures.items()}
+    return described
 
 
 def _telling_the_rest(figure: Figure, x: Floats, y: Floats) -> Figure:
@@ -65,13 +76,17 @@ def _telling_the_rest(figure: Figure, x: Floats, y: Floats) -> Figure:
     return replace(figure, marks=[*figure.marks, note])
 
 
-def _styled(swarm: Swarm, opening: Opening) -> pd.DataFrame:
+def _styled(swarm: Swarm, opening: Opening, colour: str, most_points: int) -> pd.DataFrame:
     """The placed events with their `look`, `size` and, if they are drawn, `layer`."""
     events = swarm.events.filter(["time", "latitude", "longitude", "depth_km", "status", "quality"])
     events = events.assign(size=opening.size_px.to_numpy())[events.latitude.notna()]
-    sample = thinned(events, MOST_POINTS).index.union(events.nlargest(LARGEST_KEPT, "size").index)
-    low, high = opening.frames["good"]["colours"].get("depth_km", (0, 1))
-    shade = ((opening.shades - 1) * ((events.depth_km - low) / (high - low)).clip(0, 1)).round()
+    sample = thinned(events, most_points).index.union(events.nlargest(LARGEST_KEPT, "size").index)
+    low, high = opening.frames["good"]["colours"].get(colour, (0, 1))
+    column = swarm.events[colour][events.index]
+    amounts = on_clock(column, swarm) if column.dtype.kind == "M" else column.astype(float)
+    shade = (
+        (opening.shades - 1) * pd.Series((amounts - low) / (high - low), events.index).clip(0, 1)
+    ).round()
     look = ("shade-" + shade.fillna(0).astype(int).astype("str")).mask(shade.isna(), "grey")
     poor, ours = is_poor(events, opening.poor_grades), events.status == "located"
     # The source's positions are open circles only where they must be told from ours.
@@ -100,6 +115,18 @@ def _reach_km(opening: Opening, section: int) -> Range:
     azimuth = round(opening.sections_deg[section]) % 360
     start, end = opening.frames["good"]["reach_km"][azimuth % 180].tolist()
     return (start, end) if azimuth < 180 else (-end, -start)
+
+
+def _length_km(opening: Opening) -> float:
+    """Of either section, so that both get one scale."""
+    return 1.08 * max(np.ptp(_reach_km(opening, section)) for section in (0, 1))
+
+
+def snug_section_box(opening: Opening) -> Box:
+    """As wide as the page's, and as high as the swarm's shape asks for."""
+    shape = np.clip(np.ptp(opening.frames["good"]["depths_km"]) / _length_km(opening), 0.35, 1.1)
+    width, height = SECTION_BOX.area
+    return SECTION_BOX._replace(height=SECTION_BOX.height - height + round(shape * width))
 
 
 def _map(swarm: Swarm, opening: Opening, events: pd.DataFrame) -> Figure:
@@ -141,11 +168,12 @@ def _lines_of_section(swarm: Swarm, opening: Opening) -> Iterator[Mark]:
         )
 
 
-def _section(swarm: Swarm, opening: Opening, events: pd.DataFrame, section: int) -> Figure:
+def _section(
+    swarm: Swarm, opening: Opening, events: pd.DataFrame, section: int, box: Box
+) -> Figure:
     azimuth_deg, reach_km = opening.sections_deg[section], _reach_km(opening, section)
-    longest_km = max(np.ptp(_reach_km(opening, one)) for one in (0, 1))  # both get one scale
-    along, depths = padded(reach_km, 0, 1.08 * longest_km), opening.frames["good"]["depths_km"]
-    x, y = section_axes(along, depths, section_title(azimuth_deg), SECTION_BOX)
+    along, depths = padded(reach_km, 0, _length_km(opening)), opening.frames["good"]["depths_km"]
+    x, y = section_axes(along, depths, section_title(azimuth_deg), box)
     letter, low = LETTERS[section], y.start + 0.06 * (y.end - y.start)
     half_km = (swarm.study.section_width_km or np.inf) / 2
     events = events[np.abs(toward_km(events, swarm, azimuth_deg + 90)) <= half_km]
@@ -156,7 +184,7 @@ def _section(swarm: Swarm, opening: Opening, events: pd.DataFrame, section: int)
         Label(reach_km[0], low, letter, "end-mark"),
         Label(reach_km[1], low, f"{letter}′", "end-mark"),
     ]
-    return _telling_the_rest(Figure(x, y, marks, SECTION_BOX, to_scale=True), *at)
+    return _telling_the_rest(Figure(x, y, marks, box, to_scale=True), *at)
 
 
 def _periods(opening: Opening, y: Axis, named: bool) -> Iterator[Mark]:

@@ -1,9 +1,9 @@
 """The panels of a study's page, in their order. A new one is a file, a template and a row.
 
-`make` returns a dictionary, or None where there is nothing to show. The template
-swarm/panels/NAME.html gets it as `panel`, and NAME is also the panel's anchor. What the dictionary
-has under "figure" goes to the panel's `scripts` (in templates/swarm/figures), which are loaded when
-the reader comes to it. "title", "summary" and "in_story" there take the place of the row's.
+`make` returns a dataclass or a dictionary, or None where there is nothing to show. The template
+swarm/panels/NAME.html gets it as `panel`, and NAME is also the panel's anchor. What it has under
+"figure" goes to the panel's `scripts` (in templates/swarm/figures), which are loaded when the
+reader comes to it. "title", "summary" and "in_story" there take the place of the row's.
 """
 
 from collections.abc import Callable
@@ -16,6 +16,7 @@ from reprocess.site.swarm.panels import (
     corrections,
     edits,
     meshes,
+    migration,
     model,
     network,
     overview,
@@ -35,15 +36,20 @@ class Panel:
     """A part of the page. One that is not `in_story` is folded, and shows only its `summary`."""
 
     name: str
-    make: Callable[[Swarm], dict[str, Any] | None]
+    make: Callable[[Swarm], Any]
     title: str
     summary: str = ""
     in_story: bool = False
     scripts: tuple[str, ...] = ()
     needs_events: bool = True
 
-    def fitted(self, made: dict[str, Any]) -> Self:
-        return replace(self, **{k: made[k] for k in ("title", "summary", "in_story") if k in made})
+    def fitted(self, made: Any) -> Self:
+        own = fields_of(made)
+        return replace(self, **{k: own[k] for k in ("title", "summary", "in_story") if k in own})
+
+
+def fields_of(made: Any) -> dict[str, Any]:
+    return made if isinstance(made, dict) else vars(made)
 
 
 # fmt: off
@@ -61,6 +67,8 @@ PANELS = (
     Panel("solutions", solutions.panel, "Solutions compared", "Every catalog at one scale"),
     Panel("model", model.panel, "Velocity model", needs_events=False),
     Panel("shape", shape.panel, "Shape", "Strike, size and best plane"),
+    Panel("migration", migration.panel, "Migration",
+          "How fast the swarm travels, rises and spreads"),
     Panel("meshes", meshes.panel, "S-P times and meshes", "Counts, period by period",
           scripts=("meshes",)),
     Panel("sizes", sizes.panel, "Sizes", "How many events there are of each size"),

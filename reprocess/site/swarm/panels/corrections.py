@@ -27,7 +27,7 @@ def _first_with(swarm: Swarm, has: Callable[[Solution], Any]) -> tuple[str, Solu
     return next(((name, solutions[name]) for name in names if has(solutions[name])), None)
 
 
-def _has_corrections(solution: Solution) -> bool:
+def has_corrections(solution: Solution) -> bool:
     return solution.station_corrections.correction_s.abs().max() > 0
 
 
@@ -43,7 +43,7 @@ def _by_station(solution: Solution) -> pd.DataFrame:
 
 def panel(swarm: Swarm) -> dict[str, Any] | None:
     """The corrections of the commonest phase, on a map."""
-    if (found := _first_with(swarm, _has_corrections)) is None:
+    if (found := _first_with(swarm, has_corrections)) is None:
         return None
     name, solution = found
     table = _by_station(solution).dropna(subset="correction_s")
@@ -61,7 +61,7 @@ def panel(swarm: Swarm) -> dict[str, Any] | None:
 
 def residuals(swarm: Swarm) -> dict[str, Any] | None:
     """Every phase's corrections, and the scatter that is left at each station."""
-    corrected = _first_with(swarm, _has_corrections)
+    corrected = _first_with(swarm, has_corrections)
     if (found := corrected or _first_with(swarm, _has_scatter)) is None:
         return None
     name, solution = found
@@ -87,15 +87,18 @@ def residuals(swarm: Swarm) -> dict[str, Any] | None:
 
 
 def _map(swarm: Swarm, table: pd.DataFrame, box: Box) -> Picture | None:
+    figure = map_figure(swarm, table, box)
+    return figure and swarm.draw(figure)
+
+
+def map_figure(swarm: Swarm, table: pd.DataFrame, box: Box) -> Figure | None:
     """Triangles that point up where a station is late, and are the larger the later it is."""
     basemap = swarm.site.basemap
     places = {station.code: station for station in basemap.stations}
     table = table[table.station.isin(list(places))]
     if table.empty:
         return None
-    sizes_s = table.correction_s.abs()
-    steps = np.ceil(SIZE_STEPS * sizes_s / max(sizes_s.quantile(0.95), 1e-3)).clip(1, SIZE_STEPS)
-    step_px = 2.0 if len(table) > 40 else 3.0
+    steps = np.ceil(table.correction_s.abs() / seconds_in_step(table)).clip(1, SIZE_STEPS)
     marks, named = [], set()
     for step in sorted(steps.unique()):
         for is_early, (look, symbol, word) in enumerate(_SIDES):
@@ -103,11 +106,20 @@ def _map(swarm: Swarm, table: pd.DataFrame, box: Box) -> Picture | None:
             if shown := [places[code] for code in codes]:
                 _, names, x, y, rows = zip(*shown, strict=True)
                 legend = "" if word in named else Phrase(word)
-                size, source = step_px * (step + 1.5), Source("stations", "x", "y", rows)
+                size, source = triangle_px(step, table), Source("stations", "x", "y", rows)
                 marks.append(Points(x, y, look, symbol, size, legend, names=names, source=source))
                 named.add(word)
     x, y = np.transpose([(places[code].x, places[code].y) for code in table.station])
-    return swarm.draw(basemap.map(marks, (extent(x), extent(y)), box=box, landmarks=False))
+    return basemap.map(marks, (extent(x), extent(y)), box=box, landmarks=False)
+
+
+def seconds_in_step(table: pd.DataFrame) -> float:
+    """By how much of a correction a triangle grows one size."""
+    return max(table.correction_s.abs().quantile(0.95), 1e-3) / SIZE_STEPS
+
+
+def triangle_px(step: float, table: pd.DataFrame) -> float:
+    return (2.0 if len(table) > 40 else 3.0) * (step + 1.5)
 
 
 def _against_distance(swarm: Swarm, table: pd.DataFrame, column: str, title: str) -> Picture:

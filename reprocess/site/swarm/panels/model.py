@@ -64,20 +64,19 @@ def _of_source(swarm: Swarm) -> dict[str, int]:
 
 
 def _described(swarm: Swarm, name: str, table: pd.DataFrame | None, given: Model) -> dict[str, Any]:
-    table = _velocities(given) if table is None else table
+    table = velocities(given) if table is None else table
     is_learned = "given_vp_km_s" in table
-    constrained = {phase: _constrained(table, v) for v, phase, _ in _PHASES if is_learned}
     return {
         "name": name,
         "table": table,
         "solutions": [],
         "from_times": isinstance(given, TimeTable) and not is_learned,
-        "constrained": constrained,
-        "picture": swarm.draw(_figure(swarm, table, constrained)),
+        "constrained": _constrained_spans(table),
+        "picture": swarm.draw(figure(swarm, table)),
     }
 
 
-def _velocities(model: Model) -> pd.DataFrame:
+def velocities(model: Model) -> pd.DataFrame:
     """A table of times has velocities too: those between its depths, straight below a station."""
     if isinstance(model, TimeTable):
         with np.errstate(divide="ignore"):
@@ -89,6 +88,12 @@ def _velocities(model: Model) -> pd.DataFrame:
     return pd.DataFrame(nodes, dtype=float)
 
 
+def _constrained_spans(table: pd.DataFrame) -> dict[str, list[Range]]:
+    """By phase; empty unless the model was learned."""
+    is_learned = "given_vp_km_s" in table
+    return {phase: _constrained(table, velocity) for velocity, phase, _ in _PHASES if is_learned}
+
+
 def _constrained(table: pd.DataFrame, velocity: str) -> list[Range]:
     """The spans of depth, in km, in which the readings decided a velocity."""
     is_held = table[f"{velocity}_constraint"] >= CONSTRAINED
@@ -96,7 +101,8 @@ def _constrained(table: pd.DataFrame, velocity: str) -> list[Range]:
     return [(depths.min(), depths.max()) for _, depths in runs]
 
 
-def _figure(swarm: Swarm, table: pd.DataFrame, constrained: dict[str, list[Range]]) -> Figure:
+def figure(swarm: Swarm, table: pd.DataFrame) -> Figure:
+    constrained = _constrained_spans(table)
     depths_km = swarm.well_located.depth_km.dropna() if swarm.result.solutions else pd.Series()
     events_km = extent(depths_km)
     deepest_km = max((end for spans in constrained.values() for _, end in spans), default=0)
