@@ -1,12 +1,13 @@
 """The result tables that every method gives and every writer and page takes."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from typing import Any
 
 import pandas as pd
 
 from reprocess.core.settings import Settings
-from reprocess.core.tables import NUMBER, TEXT, TIME, empty, texts
+from reprocess.core.tables import NUMBER, TEXT, TIME, empty, numbers, texts
 
 # What the catalog keeps of the source's solution, each under "source_" and its name.
 SOURCE_COLUMNS = ("time", "latitude", "longitude", "depth_km", "magnitude", "magnitude_type")
@@ -64,9 +65,10 @@ EDITS = {
     **dict.fromkeys(("start", "end"), TIME),
     **dict.fromkeys(("original", "value", "reason", "by"), TEXT),
 }
+_SUMMARISED = ("depth_km", "rms_s", "ellipse_major_km", "depth_error_km")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Solution:
     """One catalog, with all that shows how it was found.
 
@@ -127,3 +129,43 @@ class Solution:
     def simulated(self) -> bool:
         """Whether the readings were made up."""
         return bool((texts(self.catalog, "data_origin") == "simulated").any())
+
+    def to_obspy(self, into: Any = None) -> Any:
+        """Give the solution as ObsPy's events.
+
+        Parameters
+        ----------
+        into : obspy.Catalog, optional
+            The catalog that the readings came from. A copy of it is then returned whole, in which
+            each located event also has our origin, magnitude and mechanism, as the preferred ones.
+
+        Returns
+        -------
+        obspy.Catalog
+            Every event, with its picks. One that has a position has its origin, with arrivals and
+            90% errors, and its magnitude and mechanism if it has them.
+        """
+        from reprocess.formats.exchange.quakeml.catalogs import to_catalog
+
+        return to_catalog(self, into)
+
+    def __repr__(self) -> str:
+        """A few lines, where a dataclass would print every table."""
+        located = self.catalog[texts(self.catalog, "status") == "located"]
+        chosen = self.settings.model_dump(exclude_defaults=True) | {"method": self.settings.method}
+        lines = [
+            f"Solution: {len(located):,} of {len(self.catalog):,} events located"
+            + (", from simulated readings" if self.simulated else ""),
+            "settings: " + ", ".join(f"{key}={value!r}" for key, value in chosen.items()),
+        ]
+        medians = {name: pd.Series(numbers(located, name)).median() for name in _SUMMARISED}
+        if known := [f"{name} {value:.3g}" for name, value in medians.items() if pd.notna(value)]:
+            lines.append(f"medians: {', '.join(known)}")
+        tables = {one.name: getattr(self, one.name) for one in fields(self)}
+        rows = [
+            f"{name} {len(table):,}"
+            for name, table in tables.items()
+            if isinstance(table, pd.DataFrame) and len(table)
+        ]
+        warned = [f"warning: {note}" for note in self.notes]
+        return "\n  ".join([*lines, f"rows: {', '.join(rows)}", *warned])

@@ -12,6 +12,8 @@ from reprocess.formats.exchange.quakeml import documents, identifiers, obspy_eve
 from reprocess.formats.options import ReadOptions
 from reprocess.formats.records.times import numbered
 
+AMPLITUDE_UNREAD = "an amplitude is not read, so it gives no magnitude of ours"
+
 
 def detect(head: bytes) -> bool:
     is_xml = head.lstrip().startswith(b"<")
@@ -32,18 +34,22 @@ def from_elements(root: Any, events: list, name: str, standard: str) -> Dataset:
     # ObsPy drops a whole event whose type is not in the standard, as the USGS's "quarry" is not.
     types = [documents.take_out(event, "{*}type").replace("_", " ") for event in events]
     amplitudes = root.findall(".//{*}event/{*}amplitude") + root.findall("*/{*}amplitude")
-    unread = "an amplitude is not read, so it gives no magnitude of ours"
-    notes = documents.note_elements(amplitudes, unread, name)
+    notes = documents.note_elements(amplitudes, AMPLITUDE_UNREAD, name)
     documents.tidy(root, name)
     catalog = documents.catalog(root, events, name, standard)
-    if str(catalog.resource_id).startswith(identifiers.AUTHORITY):
-        _join_codes(catalog)
+    if is_ours(catalog):
+        join_codes(catalog)
     lines = [event.sourceline or 0 for event in events]
-    dataset = obspy_events.to_dataset(catalog, name, lines, _ids(events), types)
+    ids = event_ids([event.get("publicID", "").strip() for event in events])
+    dataset = obspy_events.to_dataset(catalog, name, lines, ids, types)
     return replace(dataset, notes=dataset.notes + notes)
 
 
-def _join_codes(catalog: Any) -> None:
+def is_ours(catalog: Any) -> bool:
+    return str(catalog.resource_id).startswith(identifiers.AUTHORITY)
+
+
+def join_codes(catalog: Any) -> None:
     """In our own documents a network is the first part of a long station code."""
     for stream in (pick.waveform_id for event in catalog for pick in event.picks):
         if stream and stream.network_code:
@@ -51,9 +57,8 @@ def _join_codes(catalog: Any) -> None:
             stream.network_code = ""
 
 
-def _ids(elements: list) -> pd.Series | None:
+def event_ids(public: list[str]) -> pd.Series | None:
     """The agency's own number at the end of each publicID, or the whole where those collide."""
-    public = [element.get("publicID", "").strip() for element in elements]
     if not all(public):
         return None
     ids = pd.Series(map(identifiers.short_id, public), dtype="str")

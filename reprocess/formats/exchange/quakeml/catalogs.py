@@ -1,0 +1,134 @@
+"""ObsPy's `Catalog` in memory: read as a QuakeML file is, and made by the QuakeML writer."""
+
+import io
+from collections import defaultdict
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+from obspy import Catalog, read_events
+from obspy.core.event import Event, Origin, ResourceIdentifier, WaveformStreamID
+
+from reprocess.core.errors import InputError, Problem
+from reprocess.core.results import Solution
+from reprocess.core.tables import Dataset, places, texts
+from reprocess.core.wording import in_all
+from reprocess.formats.exchange.quakeml import obspy_events, output, reading
+from reprocess.formats.records.networks import split_codes
+from reprocess.formats.writing.events import Caption
+
+NAME = "ObsPy's catalog"
+# Not under our own authority, in whose files a network's code is part of the station's.
+_CATALOG_ID = "smi:local/catalog/reprocess"
+_CODE_LENGTH = 8
+
+
+def from_catalog(catalog: Catalog) -> Dataset:
+    """Each event by its preferred origin and magnitude, and the picks of that origin."""
+    if reading.is_ours(catalog):
+        catalog = catalog.copy()
+        reading.join_codes(catalog)
+    types = [str(event.event_type or "") for event in catalog]
+    dataset = obspy_events.to_dataset(catalog, NAME, [0] * len(catalog), _ids(catalog), types)
+    if not (count := sum(len(event.amplitudes) for event in catalog)):
+        return dataset
+    unread = Problem(reading.AMPLITUDE_UNREAD + in_all(count, "such"), NAME)
+    return replace(dataset, notes=(*dataset.notes, unread))
+
+
+def _ids(catalog: Catalog) -> pd.Series | None:
+    return reading.event_ids([str(event.resource_id) for event in catalog])
+
+
+def to_catalog(solution: Solution, original: Catalog | None = None) -> Catalog:
+    """See `Solution.to_obspy`."""
+    if original is not None and not isinstance(original, Catalog):
+        raise InputError(f"should be ObsPy's Catalog, not {type(original).__name__}", field="into")
+    events, readings = solution.catalog, solution.readings
+    is_pick = (readings["phase"] != "S-P") & readings["time"].notna()
+    # The writer passes over an event with no position, and refuses a long code. So both get
+    # stand-ins, which are put right below.
+    is_placed = events[["time", "latitude", "longitude"]].notna().all(axis=1)
+    stand_ins = {"time": pd.Timestamp(0, tz="UTC"), "latitude": 0.0, "longitude": 0.0}
+    codes = texts(readings, "station").astype("str")
+    writable = replace(
+        solution,
+        catalog=events.fillna(stand_ins),
+        readings=readings.assign(station=codes.mask(is_pick, codes.str[-_CODE_LENGTH:])),
+    )
+    document = "".join(output.render(writable, Caption("UTC", "", "", "", "")))
+    catalog = read_events(io.BytesIO(document.encode()), "QUAKEML")
+    catalog.resource_id = ResourceIdentifier(_CATALOG_ID)
+    _name_streams(catalog, readings[is_pick], events["event_id"])
+    for event, placed, time in zip(catalog, is_placed, events["time"], strict=True):
+        if not placed:
+            _drop_position(event, has_time=pd.notna(time))
+    return catalog if original is None else _added_to(original.copy(), catalog, events)
+
+
+def _name_streams(catalog: Catalog, picks: pd.DataFrame, ids: pd.Series) -> None:
+    """Give each pick the network, station, location and channel that it came with."""
+    rows = places(picks["event_id"], ids)
+    codes = split_codes(picks).assign(
+        location=texts(picks, "location_code"), channel=texts(picks, "channel"), row=rows
+    )
+    in_order = codes[rows >= 0].sort_values("row", kind="stable").itertuples(index=False)
+    written = (pick for event in catalog for pick in event.picks)
+    for pick, (network, code, location, channel, _) in zip(written, in_order, strict=True):
+        # A station's other sensor is named STATION.LOCATION.
+        station = code.partition(".")[0] if network and (location or channel) else code
+        pick.waveform_id = WaveformStreamID(network, station, location or None, channel or None)
+
+
+def _drop_position(event: Event, has_time: bool) -> None:
+    stand_in, *others = event.origins
+    if has_time:
+        others.insert(0, Origin(resource_id=stand_in.resource_id, time=stand_in.time))
+    else:
+        event.preferred_origin_id = None
+    event.origins = others
+
+
+def _added_to(original: Catalog, ours: Catalog, events: pd.DataFrame) -> Catalog:
+    ids = _ids(original) if len(original) else None
+    by_id = {} if ids is None else dict(zip(ids, original, strict=True))
+    for event, event_id, status in zip(ours, events["event_id"], events["status"], strict=True):
+        if event_id not in by_id:
+            raise InputError(f"has no event {event_id}, so the solution is not of it", field="into")
+        if status == "located":
+            _add_solution(by_id[event_id], event)
+    return original
+
+
+def _add_solution(event: Event, ours: Event) -> None:
+    """Add our origin, magnitude and mechanism as the preferred ones, tied to the event's picks."""
+    origin, stem = ours.origins[0], f"{ours.resource_id}/{len(event.origins) + 1}"
+    origin.resource_id = event.preferred_origin_id = ResourceIdentifier(f"{stem}/origin")
+    event.origins.append(origin)
+    theirs = defaultdict(list)
+    for pick in event.picks:
+        theirs[_pick_key(pick)].append(pick)
+    picks = {str(pick.resource_id): pick for pick in ours.picks}
+    for number, arrival in enumerate(origin.arrivals, 1):
+        pick = picks[str(arrival.pick_id)]
+        alike = sorted(theirs[_pick_key(pick)], key=lambda one: one.phase_hint != pick.phase_hint)
+        if not alike:  # its time was repaired
+            event.picks.append(pick)
+        arrival.pick_id = (alike[0] if alike else pick).resource_id
+        arrival.resource_id = ResourceIdentifier(f"{stem}/arrival/{number}")
+    for magnitude in (one for one in ours.magnitudes if one.origin_id):
+        event.preferred_magnitude_id = ResourceIdentifier(f"{stem}/magnitude")
+        magnitude.resource_id, magnitude.origin_id = event.preferred_magnitude_id, origin.resource_id
+        event.magnitudes.append(magnitude)
+    for mechanism in ours.focal_mechanisms:
+        event.preferred_focal_mechanism_id = ResourceIdentifier(f"{stem}/mechanism")
+        mechanism.resource_id = event.preferred_focal_mechanism_id
+        mechanism.triggering_origin_id = origin.resource_id
+        event.focal_mechanisms.append(mechanism)
+    event.scope_resource_ids()
+
+
+def _pick_key(pick: Any) -> tuple:
+    """Times are kept to the microsecond."""
+    codes = (getattr(pick.waveform_id, f"{part}_code", "") or "" for part in ("network", "station"))
+    return (*codes, pick.time and (pick.time.ns + 500) // 1000)
