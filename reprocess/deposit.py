@@ -123,7 +123,8 @@ def _record(release: Release, earlier: dict[int, str]) -> _Record:
         release.note and f"In this version: {release.note}",
         *(f"Warning: {note}" for note in edition.solution.notes),
         f"Credit: {release.credit}",
-        f"Licence: {release.licence}" + (f" ({release.licence_url})" if release.licence_url else ""),
+        f"Licence: {release.licence}"
+        + (f" ({release.licence_url})" if release.licence_url else ""),
     ]
     others = [doi for doi in earlier.values() if doi != release.doi]
     return _Record(
@@ -158,7 +159,7 @@ def _doubts(record: _Record, earlier: dict[int, str]) -> list[str]:
         f"{release.doi} is also the DOI of version {max(shared, default=0)}; if this one is to "
         f"have its own, reserve one, give `doi` {again}": bool(shared),
         f"the licence {release.licence!r} is not one whose id we know, so zenodo.json says Other "
-        "(Attribution), with the terms in the description; check that those allow an open deposit": (
+        "(Attribution), with the terms in the description; check that they allow open access": (
             not record.licence_id
         ),
     }

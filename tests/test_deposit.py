@@ -45,7 +45,8 @@ def test_a_stored_release_comes_out_of_its_zip_whole_and_the_same_each_time(samp
 
 
 def test_each_version_has_its_own_doi_licence_and_authors(run, tmp_path):
-    assert run("init", study := tmp_path / "swarm").code == 0
+    study = tmp_path / "swarm"
+    assert run("init", study).code == 0
     assert "first run: reprocess release" in run("deposit", study, "--out", tmp_path).err
     settings = study / "study.toml"
     text = settings.read_text("utf-8").replace("\nlicence", f"{CITED}licence", 1)

@@ -21,9 +21,11 @@ from reprocess import __version__
 from reprocess.cli import (
     build,
     check,
+    deposit,
     diff,
     export,
     fetch,
+    figure,
     init,
     locate,
     network,
@@ -45,7 +47,9 @@ COMMANDS = (
     serve.serve,
     release.release,
     diff.diff,
+    deposit.deposit,
     export.export,
+    figure.figure,
     network.network,
 )
 # The default spends a tenth of a run looking for cycles among objects that all live on.

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,12 +19,13 @@ from reprocess.core.tables import Dataset
 from reprocess.formats import files, ledger, merging, placeholders, recognition
 from reprocess.formats.ledger import edits, velocities
 from reprocess.formats.ledger.sheet import Sheet
+from reprocess.formats.objects import each_given
 from reprocess.formats.options import ReadOptions
 from reprocess.formats.places import with_places
 from reprocess.formats.recognition import Contents
 from reprocess.runtime.progress import track
 
-Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
+Paths = str | os.PathLike[str] | Iterable[Any]  # of paths, or of ObsPy's objects
 _DEFAULTS = ReadOptions()
 
 
@@ -33,7 +35,8 @@ def read(paths: Paths, options: ReadOptions = _DEFAULTS) -> Dataset:
     Parameters
     ----------
     paths : path or iterable of paths
-        Files, folders, zip or gzip files. Each file's format is told from its content.
+        Files, folders, zip or gzip files. Each file's format is told from its content. ObsPy's
+        `Catalog`, `Event` and `Inventory` may stand in the place of a file.
     options : ReadOptions, optional
         What the files leave unsaid, such as their time zone.
 
@@ -80,15 +83,15 @@ def _merged(found: list[Contents]) -> Dataset:
 
 def read_each(paths: Paths, options: ReadOptions = _DEFAULTS) -> Iterator[Contents]:
     """Each file or sheet apart, with its faults. Where known, a table's index is its `line`."""
-    for given in map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths):
+    for given in each_given(paths):
         recognised = faulty = False
-        for contents in _below(given, options):
+        for contents in [given] if isinstance(given, Contents) else _below(given, options):
             recognised, faulty = recognised or contents.recognised, faulty or bool(contents.errors)
             dataset = merging.with_aliases(contents.dataset, options.aliases)
             dataset = placeholders.cleared(dataset, contents.name)
             errors = (*contents.errors, *_crowded_events(dataset.readings, contents.name))
             yield replace(contents, dataset=dataset, errors=errors)
-        if not recognised and not faulty:
+        if isinstance(given, Path) and not recognised and not faulty:
             yield Contents(str(given), errors=(Problem("holds no file that we can read", given),))
 
 

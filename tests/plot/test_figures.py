@@ -52,7 +52,7 @@ def test_a_map_has_each_event_that_passes_and_no_word_over_one(result):
     assert not ax.get_legend().get_window_extent().overlaps(frame)
     names = [text for text in ax.texts if text.get_weight() != "bold"]
     assert not sum(text.get_window_extent().count_contains(dots) for text in names)
-    minutes = ax.get_xticks() * 60
+    minutes = np.array(ax.get_xticks()) * 60
     assert len(minutes) > 1 and minutes == pytest.approx(np.round(2 * minutes) / 2)
     km_per_dot = np.abs([np.diff(ax.get_xlim()) * 91.29, np.diff(ax.get_ylim()) * 110.94])[:, 0]
     assert km_per_dot[0] / frame.width == pytest.approx(km_per_dot[1] / frame.height, rel=0.005)

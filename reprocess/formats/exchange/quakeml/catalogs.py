@@ -51,9 +51,11 @@ def to_catalog(solution: Solution, original: Catalog | None = None) -> Catalog:
     is_placed = events[["time", "latitude", "longitude"]].notna().all(axis=1)
     stand_ins = {"time": pd.Timestamp(0, tz="UTC"), "latitude": 0.0, "longitude": 0.0}
     codes = texts(readings, "station").astype("str")
+    # It gives the source's origin too, if the source's depths have labels.
+    label = {"source_depth_method": texts(events, "source_depth_method")}
     writable = replace(
         solution,
-        catalog=events.fillna(stand_ins),
+        catalog=events.fillna(stand_ins).assign(**label),
         readings=readings.assign(station=codes.mask(is_pick, codes.str[-_CODE_LENGTH:])),
     )
     document = "".join(output.render(writable, Caption("UTC", "", "", "", "")))
@@ -118,7 +120,10 @@ def _add_solution(event: Event, ours: Event) -> None:
         arrival.resource_id = ResourceIdentifier(f"{stem}/arrival/{number}")
     for magnitude in (one for one in ours.magnitudes if one.origin_id):
         event.preferred_magnitude_id = ResourceIdentifier(f"{stem}/magnitude")
-        magnitude.resource_id, magnitude.origin_id = event.preferred_magnitude_id, origin.resource_id
+        magnitude.resource_id, magnitude.origin_id = (
+            event.preferred_magnitude_id,
+            origin.resource_id,
+        )
         event.magnitudes.append(magnitude)
     for mechanism in ours.focal_mechanisms:
         event.preferred_focal_mechanism_id = ResourceIdentifier(f"{stem}/mechanism")
