@@ -11,6 +11,9 @@ from reprocess.core.results import Solution
 from reprocess.core.settings import Settings
 from reprocess.formats import read_model
 from reprocess.locate import relocating
+from reprocess.magnitude import add_magnitudes
+from reprocess.magnitude.intensity import add_intensity_magnitudes
+from reprocess.magnitude.stations import has_sizes
 from reprocess.mechanism import add_mechanisms
 from reprocess.source_positions import assess_source_positions
 
@@ -78,15 +81,19 @@ def relocate(
         raise InputError(
             "mechanisms are not in the catalog; drop one of the two", field="catalog_only"
         )
+    catalog_only &= "intensity" not in readings  # whose estimates need the readings
     task = relocating.Task(
         readings, stations, events, earth, chosen, given, data_origin, catalog_only, depth_profiles
     )
     solution = relocating.relocate_repaired(task) if chosen.repair else relocating.relocate(task)
+    if solution.station_magnitudes.empty and has_sizes(solution.readings):
+        solution = add_magnitudes(solution)
     return describe_sources(assess_source_positions(solution, earth), earth)
 
 
 def describe_sources(solution: Solution, model: Model) -> Solution:
     """`solution` with what follows from its positions, to be found again if those change."""
+    solution = add_intensity_magnitudes(solution)
     if solution.settings.mechanisms:
         solution = add_mechanisms(solution, model)
     return solution

@@ -49,6 +49,7 @@ def locate(
     mechanisms: Annotated[
         bool, typer.Option("--mechanisms", help="From first motions; writes mechanisms.csv.")
     ] = False,
+    magnitude_formulas: Annotated[Path | None, _file("A table of your own coefficients.")] = None,
     edits: Annotated[Path | None, _file("A table of the curator's decisions.")] = None,
     associate: shared.Associate = False,
     settings: Annotated[
@@ -72,6 +73,7 @@ def locate(
     from reprocess import formats
     from reprocess.core.japan import MODEL_FREE_METHODS, default_model_notes
     from reprocess.core.settings import Settings
+    from reprocess.formats.magnitude_formulas import read_magnitude_formulas
     from reprocess.formats.solution_folder import check_folder, write_solution
     from reprocess.parallel import cluster
 
@@ -82,13 +84,15 @@ def locate(
     checked = Settings.checked(keys)
     uses_model = checked.method not in MODEL_FREE_METHODS
     inputs = [*readings, *(stations or ()), *(events or ())]
-    tables = [Path(name) for name in (corrections, model, edits) if name]
+    tables = [Path(name) for name in (corrections, model, edits, magnitude_formulas) if name]
     made = ["model"] * checked.learn_model + ["edits"] * bool(edits or associate)
     check_folder(out, [*inputs, *tables, *shared.study_files(out)], catalog_only, made)
     options = shared.read_options(
         time_zone, datum, date_order, century, encoding, aliases, columns, associate
     )
     given = _corrections(corrections, options)
+    if magnitude_formulas:
+        keys["magnitude_formulas"] = read_magnitude_formulas(magnitude_formulas, options)
 
     with ThreadPoolExecutor(1) as beside:
         beside.submit(_load_the_locator)

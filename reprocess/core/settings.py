@@ -2,10 +2,11 @@
 
 import math
 from statistics import NormalDist
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field, PositiveFloat
+from pydantic import AfterValidator, Field, PositiveFloat
 
+from reprocess.core.magnitude_formula import Coefficients, check_keys
 from reprocess.core.validation import Checked
 
 Method = Literal[
@@ -52,6 +53,7 @@ class Settings(Checked):
     # Magnitudes
     magnitude_rule: Literal["jma1983", "kanbayashi"] = "jma1983"
     magnitude_corrections: Literal["none", "table1", "estimate"] = "none"
+    magnitude_formulas: Annotated[dict[str, Coefficients], AfterValidator(check_keys)] = Field({})
 
     @property
     def finds_corrections(self) -> bool:

@@ -1,4 +1,4 @@
-"""Magnitudes from amplitudes, by the formulas and rules of the time."""
+"""Magnitudes from amplitudes and durations, and estimates from felt intensities."""
 
 from reprocess.magnitude.corrections import estimate_corrections, published_correction
 from reprocess.magnitude.events import add_magnitudes

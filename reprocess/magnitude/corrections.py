@@ -71,7 +71,7 @@ def estimate_corrections(station_magnitudes: pd.DataFrame) -> pd.DataFrame:
     table = station_magnitudes.dropna(subset="magnitude")
     value = table.magnitude + table.correction.fillna(0)
     # The 67 and 76 types are one scale.
-    scale = table.formula.str.replace("76", "67")
+    scale = table.formula.str.replace("76 type", "67 type")
     events = value.groupby([scale, table.event_id])
     best = events.size().sort_values(ascending=False).groupby(level=0).head(EVENTS_WANTED)
     needed = best.groupby(level=0).min().clip(FEWEST_VALUES, WELL_RECORDED)

@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 
 from reprocess.core.arrays import Floats, Integers, Mask
+from reprocess.core.magnitude_formula import DURATION
 from reprocess.core.results import STATION_MAGNITUDES, Solution
-from reprocess.core.tables import TEXT, as_text, places
+from reprocess.core.settings import Settings
+from reprocess.core.tables import TEXT, as_text, numbers, places
 from reprocess.magnitude.corrections import corrections_for
-from reprocess.magnitude.formulas import MURAMATSU
+from reprocess.magnitude.formulas import CODA, LOCAL, MURAMATSU, name_of
 from reprocess.magnitude.reasons import Basis, LeftOut
 from reprocess.magnitude.stations import DISPLACEMENT, VELOCITY, station_magnitudes
 
@@ -20,12 +22,12 @@ ENOUGH_DISPLACEMENTS = 3
 VELOCITY_CEILING = 5.5
 REVISED_RANGE = (2.5, 6.0)
 DECIMALS = 3
-# JMA's letters for its scales.
-TYPES = {
-    Basis.BOTH: "J",
-    Basis.DISPLACEMENT: "D",
-    Basis.VELOCITY: "V",
-    Basis.MURAMATSU: "Muramatsu",
+# Each scale's type, in JMA's letters for its own.
+_BASES = {
+    "both": ("J", Basis.BOTH),
+    DISPLACEMENT: ("D", Basis.DISPLACEMENT),
+    VELOCITY: ("V", Basis.VELOCITY),
+    MURAMATSU.name: ("Muramatsu", Basis.MURAMATSU),
 }
 _REASONS = ["", *map(str, LeftOut)]
 
@@ -43,6 +45,10 @@ class _Values:
     @property
     def used(self) -> Mask:
         return self.reason == 0
+
+    @property
+    def on_jma_scales(self) -> Mask:
+        return self.on_scale[DISPLACEMENT] | self.on_scale[VELOCITY]
 
     def leave_out(self, rows: Mask, why: LeftOut) -> None:
         self.reason[rows & self.used] = _REASONS.index(why)
@@ -73,7 +79,7 @@ class _Values:
 
 @np.errstate(invalid="ignore")  # the mean of no values is NaN
 def add_magnitudes(solution: Solution) -> Solution:
-    """`solution` with magnitudes from its amplitudes, and the table of station magnitudes.
+    """`solution` with magnitudes from its amplitudes and durations, and each station's value.
 
     An event that gets none of ours keeps its source's magnitude and type, and is told why.
     """
@@ -83,17 +89,17 @@ def add_magnitudes(solution: Solution) -> Solution:
         (table.magnitude - correction.fillna(0)).to_numpy(),
         table.event.to_numpy(),
         len(solution.catalog),
-        {
-            name: np.asarray(table.scale == name)
-            for name in (DISPLACEMENT, VELOCITY, MURAMATSU.name)
-        },
+        {name: np.asarray(table.scale == name) for name in _scales_in_order(settings)},
         places(table.reason, _REASONS),
     )
     means = {
         scale: values.mean_without_outliers(values.used & rows)
         for scale, rows in values.on_scale.items()
     }
-    _leave_out_scales(values, means, settings.magnitude_rule)
+    _apply_jma_rule(values, means, settings.magnitude_rule)
+    _leave_out_lesser_scales(values)
+    has_source = np.isfinite(numbers(solution.catalog, "source_magnitude"))[values.event]
+    values.leave_out(np.asarray(table.formula == name_of(CODA)) & has_source, LeftOut.SOURCE_KEPT)
     values.leave_out(values.outlying(values.used), LeftOut.OUTLIER)
     scattered = values.standard_error(values.used).round(6) >= MAX_STANDARD_ERROR
     values.leave_out(scattered[values.event], LeftOut.STATIONS_DISAGREE)
@@ -103,17 +109,41 @@ def add_magnitudes(solution: Solution) -> Solution:
         used=values.used,
         reason=pd.array(_REASONS, TEXT).take(values.reason),
     )
-    return replace(
-        solution,
-        catalog=_with_magnitudes(solution.catalog, values, means),
-        station_magnitudes=table[list(STATION_MAGNITUDES)],
-    )
+    columns = [*STATION_MAGNITUDES, *table.columns.intersection(["duration_s"])]
+    own_means = {
+        name: values.mean_without_outliers(rows & np.isfinite(values.magnitude)).round(DECIMALS)
+        for name, rows in (
+            ("magnitude_local", values.on_scale[LOCAL.type]),
+            ("magnitude_duration", np.asarray(table.instrument == DURATION)),
+        )
+        if rows.any()
+    }
+    catalog = _with_magnitudes(solution.catalog, values, means).assign(**own_means)
+    return replace(solution, catalog=catalog, station_magnitudes=table[columns])
 
 
-def _leave_out_scales(values: _Values, means: dict[str, Floats], rule: str) -> None:
+def _scales_in_order(settings: Settings) -> list[str]:
+    """An event's magnitude is on the first of these that it has. JMA's two count as one."""
+    own = settings.magnitude_formulas
+    of_amplitudes = [formula.type for key, formula in own.items() if key != DURATION]
+    last = own.get(DURATION, CODA).type
+    return [
+        *dict.fromkeys([DISPLACEMENT, VELOCITY, *of_amplitudes, LOCAL.type, MURAMATSU.name, last])
+    ]
+
+
+def _leave_out_lesser_scales(values: _Values) -> None:
+    has_better = has_jma = values.count(values.used & values.on_jma_scales) > 0
+    for rows in list(values.on_scale.values())[2:]:
+        values.leave_out(rows & has_jma[values.event], LeftOut.OTHER_SCALE)
+        values.leave_out(rows & has_better[values.event], LeftOut.LESSER_SCALE)
+        has_better = has_better | (values.count(values.used & rows) > 0)
+
+
+def _apply_jma_rule(values: _Values, means: dict[str, Floats], rule: str) -> None:
     """Give a reason to the values on a scale that the rule does not take for their event."""
-    velocity, muramatsu = values.on_scale[VELOCITY], values.on_scale[MURAMATSU.name]
-    together = values.mean_without_outliers(values.used & ~muramatsu)
+    velocity = values.on_scale[VELOCITY]
+    together = values.mean_without_outliers(values.used & values.on_jma_scales)
     if rule == "kanbayashi":
         outside = (together.round(1) < REVISED_RANGE[0]) | (together.round(1) > REVISED_RANGE[1])
         values.leave_out(velocity & outside[values.event], LeftOut.OUTSIDE_REVISED)
@@ -125,25 +155,19 @@ def _leave_out_scales(values: _Values, means: dict[str, Floats], rule: str) -> N
         differ = np.abs(means[DISPLACEMENT] - means[VELOCITY]).round(6) > MAX_SCALE_DIFFERENCE
         values.leave_out(velocity & large[values.event], LeftOut.TOO_LARGE)
         values.leave_out(velocity & (enough & differ)[values.event], LeftOut.SCALES_DIFFER)
-    has_jma = values.count(values.used & ~muramatsu) > 0
-    values.leave_out(muramatsu & has_jma[values.event], LeftOut.OTHER_SCALE)
 
 
 def _with_magnitudes(
     catalog: pd.DataFrame, values: _Values, means: dict[str, Floats]
 ) -> pd.DataFrame:
     has = {scale: values.count(values.used & rows) > 0 for scale, rows in values.on_scale.items()}
-    bases = {
-        Basis.BOTH: has[DISPLACEMENT] & has[VELOCITY],
-        Basis.DISPLACEMENT: has[DISPLACEMENT],
-        Basis.VELOCITY: has[VELOCITY],
-        Basis.MURAMATSU: has[MURAMATSU.name],
-    }
-    basis = np.select(list(bases.values()), range(len(bases)), -1)
+    has = {"both": has[DISPLACEMENT] & has[VELOCITY]} | has
+    bases = [_BASES.get(scale, (scale, Basis.STATIONS)) for scale in has]
+    basis = np.select(list(has.values()), range(len(bases)), -1)
     is_ours = basis >= 0
     velocity = np.where(np.isnan(means[VELOCITY]), means[MURAMATSU.name], means[VELOCITY])
-    types = pd.array([TYPES[each] for each in bases], TEXT).take(basis)
-    reasons = pd.array([*map(str, bases), *_REASONS], TEXT)
+    types = pd.array([kind for kind, _ in bases], TEXT).take(basis)
+    reasons = pd.array([*(str(why) for _, why in bases), *_REASONS], TEXT)
     return catalog.assign(
         magnitude=catalog.magnitude.mask(is_ours, values.mean(values.used).round(DECIMALS)),
         magnitude_type=as_text(catalog.magnitude_type).mask(is_ours, types),

@@ -1,6 +1,7 @@
 """The magnitude formulas, forward and backward, and the instruments that each is for.
 
-Sources: Kanbayashi for JMA's five formulas; Hamada and Hagiwara (1966) for Muramatsu's.
+Sources: Kanbayashi for JMA's five formulas; Hamada and Hagiwara (1966) for Muramatsu's;
+IASPEI's standard for ML; HYPO71 (Lee and Lahr, 1975) for the duration magnitude.
 """
 
 import re
@@ -11,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from reprocess.core.arrays import Floats
+from reprocess.core.magnitude_formula import DURATION, Coefficients
 
 
 @dataclass(frozen=True)
@@ -102,9 +104,44 @@ INSTRUMENTS = {
 }
 
 
+LOCAL = Coefficients.checked(
+    {"type": "ML", "log_amplitude": 1, "log_distance": 1.11, "distance": 0.00189, "constant": -2.09}
+    | {"distance_from": "hypocenter", "max_distance_km": 1000}
+)
+CODA = Coefficients.checked(
+    {"type": "Md", "log_duration": 2, "distance": 0.0035, "constant": -0.87}
+)
+WOOD_ANDERSON_GAIN = 2080
+IAML, WOOD_ANDERSON = "IAML", "wood-anderson"
+# IAML is in nm of ground displacement through that instrument's filter, and its trace is in mm.
+STANDARD = {
+    IAML: LOCAL,
+    WOOD_ANDERSON: LOCAL.model_copy(
+        update={"constant": LOCAL.constant + np.log10(1e6 / WOOD_ANDERSON_GAIN)}
+    ),
+    DURATION: CODA,
+}
+UNITS = {name: each.unit for name, each in INSTRUMENTS.items()}
+UNITS |= {IAML: "nm", WOOD_ANDERSON: "mm", DURATION: "s"}
+
+
+def name_of(formula: Formula | Coefficients) -> str:
+    """What the table of station magnitudes calls a formula."""
+    if not isinstance(formula, Coefficients):
+        return formula.name
+    if formula not in STANDARD.values():
+        return f"own {formula.type}"
+    return "HYPO71 Md" if formula == CODA else "IASPEI ML"
+
+
 def instrument_name(written: str) -> str:
-    """The key of `INSTRUMENTS` for a name such as "59", "JMA 67 type" or "76型"; else ""."""
+    """The built-in name for one such as "59", "JMA 67 type" or "76型"; else ""."""
     return _SPELLINGS.get(_plain(written), "")
+
+
+def instrument_key(written: str) -> str:
+    """What all spellings of an instrument's name share, whether it is built in or not."""
+    return instrument_name(written) or _plain(written)
 
 
 def _plain(name: str) -> str:
@@ -115,4 +152,4 @@ _SPELLINGS = {
     _plain(spelling): name
     for name, instrument in INSTRUMENTS.items()
     for spelling in (name, *instrument.other_names)
-}
+} | {"iaml": IAML, "woodanderson": WOOD_ANDERSON, "wa": WOOD_ANDERSON}

@@ -12,15 +12,19 @@ class LeftOut(StrEnum):
     NO_HYPOCENTER = "the event has no hypocenter"
     NO_DISTANCE = "the station's position is unknown"
     AT_SOURCE = "the formula has no value at zero distance"
+    NO_PERIOD = "the formula needs a period"
     TOO_DEEP = "deeper than the formula's 60 km"
     LONG_PERIOD = "period over 5 s"
     FROM_500_KM = "velocity is not used from 500 km"
     FROM_700_KM = "velocity is not used from 700 km"
+    TOO_FAR = "beyond the formula's range of distance"
     NOT_LARGEST = "not the station's largest amplitude"
     TOO_LARGE = "velocity is not used from M5.5"
     OUTSIDE_REVISED = "the revised formulas hold from M2.5 to M6"
     SCALES_DIFFER = "the two scales differ by more than 0.5"
     OTHER_SCALE = "JMA's scales were used instead"
+    LESSER_SCALE = "another scale was used instead"
+    SOURCE_KEPT = "the source's magnitude is kept, as this formula is not calibrated here"
     OUTLIER = "0.5 or more from the first mean"
     STATIONS_DISAGREE = "the stations disagree: standard error 0.35 or more"
 
@@ -32,3 +36,12 @@ class Basis(StrEnum):
     DISPLACEMENT = "mean of displacement magnitudes"
     VELOCITY = "mean of velocity magnitudes"
     MURAMATSU = "mean of Muramatsu's magnitudes"
+    STATIONS = "mean of the stations' magnitudes"
+
+
+class Estimate(StrEnum):
+    """Where a magnitude from intensities lies against those that calibrated it."""
+
+    BELOW = "estimated from intensities, below the calibrated range"
+    ABOVE = "estimated from intensities, above the calibrated range"
+    WITHIN = "estimated from intensities"

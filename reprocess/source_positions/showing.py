@@ -28,6 +28,7 @@ _OF_OUR_FIT = (
     *("apparent_velocity_km_s", "back_azimuth_deg", "formal_major_km", "formal_depth_km"),
     *("free_latitude", "free_longitude", "free_depth_km"),
     *("magnitude_displacement", "magnitude_velocity", "magnitude_error", "magnitude_reason"),
+    *("magnitude_local", "magnitude_duration"),
 )
 
 

@@ -188,6 +188,7 @@ class Study(Checked):
     geojson: tuple[File, ...] = ()
     relief: Relief | None = None
     event_pages: extras.EventPages = extras.EventPages()
+    misfit_maps: tuple[str, ...] | None = None
     counts: tuple[extras.Counts, ...] = ()
     published: tuple[extras.Published, ...] = ()
     interval_histogram: extras.IntervalHistogram | None = None
