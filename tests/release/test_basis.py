@@ -97,7 +97,7 @@ def test_other_inputs_settings_or_software_make_a_draft(result_of, folder, chang
 def test_the_study_may_lie_elsewhere_but_not_be_changed_in_python(result_of, folder):
     create_release(result_of())
     result = result_of(deeper_km=0.6)
-    moved = load_study(folder.rename(folder.with_name("a clone")))
+    moved = load_study(folder.rename(folder.with_name("a-clone")))
     assert current_release(as_released(replace(result, study=moved)))
     changed = moved.model_copy(update={"selection": Selection(min_magnitude=1)})
     assert current_release(as_released(replace(result, study=changed))) is None
