@@ -33,6 +33,8 @@ class Residuals:
         largest_s = max([0.02, *(abs(row.residual_s) for row in known)])
         used_s = max([0.02, *(abs(row.residual_s) for row in known if row.used)])
         theirs_s = sorted(abs(row.residual_s) for row in known if row.used is None)
+        if all(row.used is False for row in known):
+            theirs_s = [largest_s]
         usual_s = max([used_s, *theirs_s[: math.ceil(0.75 * len(theirs_s))]])
         self.limit_s, self.count = min(largest_s, 4 * usual_s), len(known)
         self.is_mixed = 0 < len(theirs_s) < len(known)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from reprocess.core.arrays import Mask
+from reprocess.core.reasons import Unused
 from reprocess.core.results import Solution
 from reprocess.core.tables import among, numbers
 from reprocess.site.context import StudySite
@@ -35,10 +36,9 @@ class Plotted(NamedTuple):
     total: int
 
 
-def is_at_source(solution: Solution) -> Mask:
-    """Which readings are of events that have the source's position."""
-    catalog = solution.catalog
-    return among(solution.readings["event_id"], catalog["event_id"][catalog["status"] == "source"])
+def is_against_source(readings: pd.DataFrame) -> Mask:
+    """The sound readings of events that have the source's position."""
+    return among(readings["reason"], [Unused.SOURCE_SHOWN])
 
 
 def samples(site: StudySite, solution: Solution) -> dict[str, Sample]:
@@ -48,12 +48,11 @@ def samples(site: StudySite, solution: Solution) -> dict[str, Sample]:
     chosen = [rows[:: len(rows) // (RESIDUALS_SHOWN + 1) + 1] for rows in rows_of.values()]
     if not chosen:
         return {}
-    taken = np.concatenate(chosen)
-    shown = readings.take(taken)
+    shown = readings.take(np.concatenate(chosen))
     times = clock(shown["time"], site.study.time_zone, 0)
     since_1970 = pd.to_datetime(times, format="ISO8601") - pd.Timestamp(0)
     table = shown[["phase"]].assign(
-        used=np.where(is_at_source(solution)[taken], None, shown["used"].to_numpy(object)),
+        used=np.where(is_against_source(shown), None, shown["used"].to_numpy(object)),
         page=[site.event_page(event_id) or "" for event_id in shown["event_id"].tolist()],
         clock=times,
         time=since_1970 / pd.Timedelta(1, "ms"),

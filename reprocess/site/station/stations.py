@@ -135,7 +135,7 @@ def _tables(solution: Solution, zone: str) -> dict[str, pd.DataFrame]:
 def _against_source(solution: Solution) -> pd.DataFrame:
     """The residuals from the source's positions. Nothing is rejected, so the scatter is robust."""
     readings = solution.readings
-    rows = readings[figures.is_at_source(solution) & readings["residual_s"].notna()]
+    rows = readings[figures.is_against_source(readings) & readings["residual_s"].notna()]
     sensor = [rows["station"], rows["phase"]]
     residuals_s = rows["residual_s"].groupby(sensor)
     off_s = (rows["residual_s"] - residuals_s.transform("median")).abs().groupby(sensor).median()
