@@ -194,7 +194,8 @@ def _wanders(versions: Floats, blocks: list[Integers]) -> bool:
     pair = np.unravel_index(lengths_km.argmax(), lengths_km.shape)
     toward = steps[pair][0] / (lengths_km[pair] or 1)
     offsets_km = [(versions[0, rows] - middles[n, 0]) @ toward for n, rows in enumerate(blocks)]
-    scatter_km = np.median(np.abs(np.concatenate(offsets_km))) / ndtri(0.75)
+    # One σ. The median offset would be zero where positions are rounded to whole minutes.
+    scatter_km = np.quantile(np.abs(np.concatenate(offsets_km)), 0.683)
     chance_km2 = np.pi / 2 * scatter_km**2 * sum(1 / len(blocks[n]) for n in pair)
     false_km = steps[pair][_FALSE] @ toward - lengths_km[pair]
     error_km = np.sqrt(chance_km2 + false_km @ false_km)

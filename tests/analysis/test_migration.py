@@ -55,6 +55,11 @@ def test_a_swarm_that_goes_and_comes_back_is_not_still():
     assert (found.changes_depth, found.wanders, found.is_still) == (False, True, False)
 
 
+def test_a_still_swarm_between_two_whole_minutes_is_still():
+    east_km = np.random.default_rng(0).choice([0, 1.5], 200)
+    assert swarm_migration(exact(np.outer(east_km, [1, 0, 0]))).is_still
+
+
 def test_held_depths_give_no_rise_and_row_order_changes_nothing():
     catalog, _ = swarms.swarm_of("moving", np.random.default_rng(1))
     assert swarm_migration(catalog.assign(depth_method="fixed")).rise_km_day is None

@@ -8,6 +8,7 @@ import pytest
 from obspy import Catalog, Inventory, UTCDateTime, read_events
 from obspy.core import event as q
 from obspy.core.inventory import Network, Station
+from obspy.core.util import get_example_file
 
 from reprocess import InputError, formats
 from tests import known_sources as known
@@ -86,6 +87,14 @@ def test_a_round_trip_keeps_every_event_and_pick(data, solution):
     assert sum(arrival.time_weight > 0 for arrival in origin.arrivals) == row.n_used == 27
     assert [other.latitude for other in out[0].origins[1:]] == [36.4]
     assert len(out[3].picks) == 2 and all(one.latitude is None for one in out[3].origins)
+
+
+def test_what_we_cannot_locate_comes_back_as_the_source_gave_it():
+    data = formats.read(read_events(get_example_file("select.out"))[:3])  # real, with no stations
+    again = formats.read(known.solve(data.readings, data.stations, events=data.events).to_obspy())
+    pd.testing.assert_frame_equal(again.readings, data.readings)
+    for name in ("latitude", "depth_km", "source_ellipse_major_km", "source_depth_max_km"):
+        assert again.events[name].tolist() == pytest.approx(data.events[name].tolist(), abs=1e-3)
 
 
 def test_a_solution_is_added_to_the_catalog_that_it_came_from(catalog, solution):

@@ -10,8 +10,9 @@ from obspy import Catalog, read_events
 from obspy.core.event import Event, Origin, ResourceIdentifier, WaveformStreamID
 
 from reprocess.core.errors import InputError, Problem
+from reprocess.core.reasons import Unused
 from reprocess.core.results import Solution
-from reprocess.core.tables import Dataset, places, texts
+from reprocess.core.tables import Dataset, among, numbers, places, texts
 from reprocess.core.wording import in_all
 from reprocess.formats.exchange.quakeml import obspy_events, output, reading
 from reprocess.formats.records.networks import split_codes
@@ -21,6 +22,17 @@ NAME = "ObsPy's catalog"
 # Not under our own authority, in whose files a network's code is part of the station's.
 _CATALOG_ID = "smi:local/catalog/reprocess"
 _CODE_LENGTH = 8
+_REJECTED = (
+    Unused.ZERO_WEIGHT,
+    Unused.EXCLUDED,
+    Unused.MINUTE_ONLY,
+    Unused.SECONDS_IN_DOUBT,
+    Unused.METER_TRIGGER,
+)
+_ERRORS = (
+    *("ellipse_major_km", "ellipse_minor_km", "ellipse_azimuth_deg", "time_error_s"),
+    *("depth_error_km", "depth_min_km", "depth_max_km"),
+)
 
 
 def from_catalog(catalog: Catalog) -> Dataset:
@@ -55,31 +67,55 @@ def to_catalog(solution: Solution, original: Catalog | None = None) -> Catalog:
     label = {"source_depth_method": texts(events, "source_depth_method")}
     writable = replace(
         solution,
-        catalog=events.fillna(stand_ins).assign(**label),
+        catalog=_with_sources_errors(events).fillna(stand_ins).assign(**label),
         readings=readings.assign(station=codes.mask(is_pick, codes.str[-_CODE_LENGTH:])),
     )
     document = "".join(output.render(writable, Caption("UTC", "", "", "", "")))
     catalog = read_events(io.BytesIO(document.encode()), "QUAKEML")
     catalog.resource_id = ResourceIdentifier(_CATALOG_ID)
-    _name_streams(catalog, readings[is_pick], events["event_id"])
-    for event, placed, time in zip(catalog, is_placed, events["time"], strict=True):
+    _restore_picks(catalog, readings[is_pick], events["event_id"])
+    states = zip(catalog, events["status"], is_placed, events["time"], strict=True)
+    for event, status, placed, time in states:
         if not placed:
             _drop_position(event, has_time=pd.notna(time))
+        elif status != "located":  # which readings the source used is not known
+            for arrival in event.origins[0].arrivals:
+                arrival.time_weight = None
     return catalog if original is None else _added_to(original.copy(), catalog, events)
 
 
-def _name_streams(catalog: Catalog, picks: pd.DataFrame, ids: pd.Series) -> None:
-    """Give each pick the network, station, location and channel that it came with."""
+def _with_sources_errors(events: pd.DataFrame) -> pd.DataFrame:
+    """A source's position goes back with its own errors, or each trip would widen them again."""
+    is_ours = events["status"] != "source"
+    own = {
+        name: events[name].where(is_ours, numbers(events, f"source_{name}"))
+        for name in events.columns.intersection(_ERRORS)
+    }
+    method = texts(events, "error_method").astype("str").where(is_ours, "")
+    return events.assign(**own, error_method=method)
+
+
+def _restore_picks(catalog: Catalog, picks: pd.DataFrame, ids: pd.Series) -> None:
+    """Give each pick the codes that it came with, and reject it only for a fault of its own.
+
+    That a solution left it out is for the arrival to say.
+    """
     rows = places(picks["event_id"], ids)
-    codes = split_codes(picks).assign(
-        location=texts(picks, "location_code"), channel=texts(picks, "channel"), row=rows
+    table = split_codes(picks).assign(
+        location=texts(picks, "location_code"),
+        channel=texts(picks, "channel"),
+        is_rejected=among(texts(picks, "reason"), map(str, _REJECTED)),
+        row=rows,
     )
-    in_order = codes[rows >= 0].sort_values("row", kind="stable").itertuples(index=False)
+    in_order = table[rows >= 0].sort_values("row", kind="stable").itertuples(index=False)
     written = (pick for event in catalog for pick in event.picks)
-    for pick, (network, code, location, channel, _) in zip(written, in_order, strict=True):
+    for pick, (network, code, location, channel, is_rejected, _) in zip(
+        written, in_order, strict=True
+    ):
         # A station's other sensor is named STATION.LOCATION.
         station = code.partition(".")[0] if network and (location or channel) else code
         pick.waveform_id = WaveformStreamID(network, station, location or None, channel or None)
+        pick.evaluation_status = "rejected" if is_rejected else None
 
 
 def _drop_position(event: Event, has_time: bool) -> None:
