@@ -61,5 +61,6 @@ nav:
       - formats.md
       - python.md
       - reference.md
+      - paper-figures.md
       - bibliography.md
       - architecture.md

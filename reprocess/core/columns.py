@@ -73,8 +73,13 @@ CATALOG_OPTIONAL = {
     "back_azimuth_deg": "Direction from which the P front came, clockwise from north",
     "magnitude_displacement": "Mean magnitude from displacement amplitudes",
     "magnitude_velocity": "Mean magnitude from velocity amplitudes",
+    "magnitude_local": "Mean local magnitude, ML",
+    "magnitude_duration": "Mean magnitude from durations",
     "magnitude_error": "Standard error of the magnitude",
     "magnitude_reason": "How the magnitude was chosen, or why there is none",
+    "intensity_magnitude": "An estimate from felt intensities, and no measured magnitude",
+    "intensity_magnitude_error": "Standard error of that estimate",
+    "intensity_magnitude_note": "Whether it lies outside the magnitudes that calibrated it",
     "count": "Shocks that the record stands for; empty is 1",
     "formal_major_km": "Semi-major axis from the scatter of the readings alone",
     "formal_depth_km": "Half-width of the depth interval from the scatter of the readings alone",
@@ -170,7 +175,10 @@ _STATIONS = {
 }
 _STATION_MAGNITUDES = {
     **{name: READINGS[name] for name in ("event_id", "station", "distance_km")},
-    **{name: READINGS_OPTIONAL[name] for name in ("instrument", "amplitude", "period_s")},
+    **{
+        name: READINGS_OPTIONAL[name]
+        for name in ("instrument", "amplitude", "period_s", "duration_s")
+    },
     "formula": "The magnitude formula",
     "correction": "Station correction, taken off the magnitude",
     "magnitude": "This station's magnitude",

@@ -120,3 +120,12 @@ def test_durations_give_the_agencys_magnitudes(hayward):
         assert difference.count() == 16
         assert abs(difference.mean()) < most_bias
         assert difference.std() < 0.15
+
+
+def test_wood_anderson_amplitudes_give_the_agencys_ml(hayward):
+    """Its values are on the summary lines. It has its own decay and station terms, hence 0.3."""
+    catalog = add_magnitudes(hayward).catalog.dropna(subset="magnitude_local")
+    theirs = {"52942": 1.77, "48565": 1.87, "45165": 1.94}
+    assert dict(zip(catalog.event_id, catalog.magnitude_local, strict=True)) == pytest.approx(
+        theirs, abs=0.3
+    )

@@ -41,7 +41,12 @@ def computed_phrases():
         Unmeasured,
         NoMechanism,
     )
-    for enum in (*enums, magnitude_reasons.LeftOut, magnitude_reasons.Basis):
+    for enum in (
+        *enums,
+        magnitude_reasons.LeftOut,
+        magnitude_reasons.Basis,
+        magnitude_reasons.Estimate,
+    ):
         yield from (member.value for member in enum)
     yield from (kind.description for kind in export.FORMATS.values())
     yield from (text for table in columns.BY_FILE.values() for text in table.values())

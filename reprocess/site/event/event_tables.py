@@ -13,7 +13,7 @@ from reprocess.core.columns import CATALOG, CATALOG_OPTIONAL
 from reprocess.core.reasons import Unused
 from reprocess.core.tables import numbers, places, texts
 from reprocess.formats.writing.text import decimal, either, joined
-from reprocess.magnitude.formulas import INSTRUMENTS
+from reprocess.magnitude.formulas import UNITS
 from reprocess.site import edit_rows
 from reprocess.site.editions import Edition, listed_events
 from reprocess.site.event.places import Gazetteer
@@ -88,6 +88,8 @@ class EventTables:
     profile: Sequence[Any]
     circles: Sequence[Any] = ()
     chords: Sequence[Any] = ()
+    mechanism: Sequence[Any] = ()
+    motions: Sequence[Any] = ()
 
     @property
     def ours(self) -> Any:
@@ -191,8 +193,10 @@ def edits_by_event(edits: pd.DataFrame, time_zone: str) -> pd.DataFrame:
 def magnitude_cells(magnitudes: pd.DataFrame) -> list[MagnitudeCells]:
     """As `reading_cells`, for the table of station magnitudes."""
     instruments = texts(magnitudes, "instrument")
-    units = _each(instruments, lambda name: INSTRUMENTS[name].unit if name in INSTRUMENTS else "")
-    amplitudes = np.char.mod("%.4g", numbers(magnitudes, "amplitude"))
+    units = _each(instruments, lambda name: UNITS.get(name, ""))
+    amplitudes = np.char.mod(
+        "%.4g", np.fmax(*(numbers(magnitudes, n) for n in ("amplitude", "duration_s")))
+    )
     with_units = joined(
         pd.Series(amplitudes, dtype="str"), pd.Series(units, dtype="str"), between=" "
     )

@@ -18,7 +18,8 @@ from reprocess.release.record import files_of_events
 from reprocess.site.context import StudySite
 from reprocess.site.downloads.citations import Citation
 from reprocess.site.editions import Edition
-from reprocess.site.event import event_tables, own_files
+from reprocess.site.event import event_tables, focal_sphere, own_files
+from reprocess.site.event.contours import misfit_contours
 from reprocess.site.event.event_tables import ByEvent, Dropped, EventTables, split
 from reprocess.site.event.figures import Pictures
 from reprocess.site.event.origins import origins
@@ -95,13 +96,15 @@ class _Writer:
             "versions": _versions(edition, editions, ids),
             "edits": event_tables.edits_by_event(solution.edits, edition.time_zone),
             "profile": pd.concat(curves)[["event_id", "depth_km", "rms_s"]],
+            **focal_sphere.event_tables(solution),
         }
         if solution.settings.method == "omori":
             figure = omori.construction(solution)
             tables |= {"circles": figure.circles, "chords": figure.chords}
         self.tables = {name: ByEvent(table, ids) for name, table in tables.items()}
         neighbours = write_neighbours(site.pages, edition.data, events, site.basemap)
-        self.pictures = Pictures(site.study, site.basemap, neighbours)
+        contours = {} if edition.release else misfit_contours(site.result, ids, site.basemap)
+        self.pictures = Pictures(site.study, site.basemap, neighbours, contours)
         self.frozen_files = self._frozen_files()
         # While today's results are those of a release, it is the release that readers cite.
         self.cited = site.frozen if site.frozen and not edition.release else edition

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
+from reprocess.site.event import focal_sphere
 from reprocess.site.event.event_tables import EventTables
 from reprocess.site.event.positions import Neighbours, Positions, depth_interval_km
 from reprocess.site.event.residuals import AZIMUTH, Residuals
@@ -16,6 +17,7 @@ from reprocess.site.figures import (
     Picture,
     bars,
     draw,
+    ellipse,
     joined,
     padded,
 )
@@ -44,7 +46,14 @@ INTENSITIES = {
 class Pictures:
     """Draws the figures of any event of an edition."""
 
-    def __init__(self, study: Study, basemap: Basemap, neighbours: Neighbours) -> None:
+    def __init__(
+        self,
+        study: Study,
+        basemap: Basemap,
+        neighbours: Neighbours,
+        contours: dict[str, list[Lines]],
+    ) -> None:
+        self.contours = contours
         self.study, self.basemap, self.neighbours = study, basemap, neighbours
         self.epochs: dict[str, list[Station]] = {}
         for station in basemap.stations:
@@ -86,6 +95,23 @@ class Pictures:
             yield from ((f"our-{name}", figure) for name, figure in self._residuals(fitted))
         if tables.profile:
             yield "misfit", _misfit(ours or event, tables.profile)
+        if lines := self.contours.get(event.event_id):
+            yield "misfit-map", self._misfit_map(ours or event, lines)
+        if tables.motions:
+            yield "focal-sphere", focal_sphere.figure(tables.mechanism[0], tables.motions)
+
+    def _misfit_map(self, event: Any, contours: list[Lines]) -> Figure:
+        positions = Positions(self.study, self.basemap, event, [])
+        axes = event.ellipse_major_km, event.ellipse_minor_km, event.ellipse_azimuth_deg
+        outline = ellipse(positions.x, event.latitude, *axes)
+        marks = [
+            *contours,
+            Lines(*outline, "vermilion dashed", Phrase("Error ellipse")),
+            self.basemap.all_stations,
+            positions.star(positions.x, event.latitude),
+        ]
+        fit = joined([outline, *((line.x, line.y) for line in contours)])
+        return self.basemap.map(marks, fit, least_km=0.5, landmarks=False)
 
     def _stations(self, positions: Positions, readings: Iterable[Any]) -> list[Station]:
         """Of the places that a station has had, the one at the distance that its reading gives."""

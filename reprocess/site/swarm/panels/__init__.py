@@ -12,9 +12,12 @@ from typing import Any, Self
 
 from reprocess.site.swarm import explorer
 from reprocess.site.swarm.panels import (
+    agreement,
     changes,
     corrections,
     edits,
+    felt,
+    mechanisms,
     meshes,
     migration,
     model,
@@ -65,6 +68,8 @@ PANELS = (
           scripts=("errors", "network"), needs_events=False),
     Panel("quality", quality.panel, "Errors and grades", "How far each position can be trusted"),
     Panel("solutions", solutions.panel, "Solutions compared", "Every catalog at one scale"),
+    Panel("agreement", agreement.panel, "Catalog against catalog",
+          "Positions, times, depths and errors"),
     Panel("model", model.panel, "Velocity model", needs_events=False),
     Panel("shape", shape.panel, "Shape", "Strike, size and best plane"),
     Panel("migration", migration.panel, "Migration",
@@ -72,6 +77,9 @@ PANELS = (
     Panel("meshes", meshes.panel, "S-P times and meshes", "Counts, period by period",
           scripts=("meshes",)),
     Panel("sizes", sizes.panel, "Sizes", "How many events there are of each size"),
+    Panel("felt", felt.panel, "Sizes from intensities",
+          "Estimated magnitudes, and shocks with no position"),
+    Panel("mechanisms", mechanisms.panel, "Mechanisms", "Beachballs and pressure axes"),
     Panel("residuals", corrections.residuals, "Residuals by station",
           "Each station's correction and scatter"),
     Panel("scatter", corrections.scatter, "Reading errors", "As learned from the data"),
