@@ -180,7 +180,9 @@ def plotted(readings: pd.DataFrame) -> pd.DataFrame:
         for name in ("distance_km", "azimuth_deg", "residual_s")
         for whose in ("", "our_")
     }
-    return pd.DataFrame(words | figures | {"used": readings["used"]})
+    # Whether the time itself is sound, whatever a fit of ours made of it.
+    is_sound = readings["reason"].isin([*_NOT_DROPPED, Unused.LARGE_RESIDUAL.value])
+    return pd.DataFrame(words | figures | {"used": readings["used"], "is_sound": is_sound})
 
 
 def edits_by_event(edits: pd.DataFrame, time_zone: str) -> pd.DataFrame:

@@ -81,7 +81,7 @@ class Pictures:
             yield "network", self._network(positions, readings)
             yield from self._residuals(readings)
         else:
-            theirs = [row._replace(used=None) for row in readings]
+            theirs = [row._replace(used=None if row.is_sound else False) for row in readings]
             if readings and not felt and not ours:
                 yield "network", self._network(positions, theirs)
             if sum(math.isfinite(row.residual_s) for row in theirs) >= LEAST_RESIDUALS_DRAWN:
