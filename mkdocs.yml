@@ -34,6 +34,7 @@ nav:
   - Start:
       - quick-start.md
       - tutorial.md
+      - finding.md
       - reading.md
       - 地震のページの読み方: reading-ja.md
       - upgrading.md

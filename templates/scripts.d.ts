@@ -107,6 +107,7 @@ interface Site {
   halo(colour: string): string;
   withReset(reset: () => unknown): Open;
   onZoom(figure: Figure, show: (ranges: Box | null) => unknown): Figure;
+  allDrawn(): Promise<unknown>;
   figure: Draws;
   section: Draws;
   map: Draws;

@@ -39,7 +39,7 @@ def explored(swarm: Swarm, view: View, name: str) -> Sheet:
     start = opening.describe(swarm, list(data.tables(swarm).values()))
     if view.poor:
         start = replace(start, poor_grades="", frames={"good": start.frames["all"]})
-    ranges = start.frames["good"]["colours"]
+    ranges = start.frames["good"].colours
     ranges = {key: ends for key, ends in ranges.items() if key in swarm.events}
     if view.colour not in ranges and view.colour != "depth_km":
         raise InputError(f"should be one of {', '.join(ranges)}", field="colour")

@@ -170,7 +170,7 @@ def _write_study_page(
         site=site,
         study=site.study,
         result=site.result,
-        swarm=None if site.result.missing else swarm.prepare(site),
+        body=None if site.result.missing else swarm.prepare(site),
         network=stations.write(site),
         files=files,
         solution_titles={name: plan.title for name, plan in site.study.solutions.items()},

@@ -1,19 +1,42 @@
 """The body of a study's page: the linked explorer and the panels of analysis."""
 
-from typing import Any
+from dataclasses import dataclass, replace
 
 from reprocess.site.context import StudySite
-from reprocess.site.swarm.panels import PANELS, fields_of
+from reprocess.site.swarm.content import Content
+from reprocess.site.swarm.panels import PANELS, Panel
 from reprocess.site.swarm.swarm import Swarm
 
 
-def prepare(site: StudySite) -> dict[str, Any]:
-    """Write a study's data scripts, and return the variables of templates/swarm/body.html."""
+@dataclass(frozen=True)
+class Body:
+    """The `panels` that have something to show, and the `contents` of each by its name.
+
+    `figures` is the address of the script with the data that their own scripts draw.
+    """
+
+    panels: list[Panel]
+    contents: dict[str, Content]
+    figures: str
+
+
+def prepare(site: StudySite) -> Body:
+    """Write a study's data scripts, and return what templates/swarm/body.html shows."""
     swarm = Swarm(site)
     possible = [panel for panel in PANELS if site.result.solutions or not panel.needs_events]
-    made = {panel.name: data for panel in possible if (data := panel.make(swarm))}
-    figures = {name: data["figure"] for name, data in made.items() if "figure" in fields_of(data)}
-    return made | {
-        "panels": [panel.fitted(made[panel.name]) for panel in PANELS if panel.name in made],
-        "figures": site.pages.write_data(site.data_address("panels"), "panels", figures),
-    }
+    contents = {panel.name: content for panel in possible if (content := panel.make(swarm))}
+    figures = {name: content.figure for name, content in contents.items() if content.figure}
+    return Body(
+        [_fitted(panel, contents[panel.name]) for panel in PANELS if panel.name in contents],
+        contents,
+        site.pages.write_data(site.data_address("panels"), "panels", figures),
+    )
+
+
+def _fitted(panel: Panel, content: Content) -> Panel:
+    return replace(
+        panel,
+        title=content.title or panel.title,
+        summary=content.summary or panel.summary,
+        in_story=panel.in_story if content.in_story is None else content.in_story,
+    )

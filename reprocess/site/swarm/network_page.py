@@ -22,5 +22,5 @@ def write_network_page(report: NetworkReport, out: Path) -> None:
             network=network,
             tables=list(report.tables),
             map_data=basemap.script,
-            figures=writer.write_data("data/panels.js", "panels", {"network": network["figure"]}),
+            figures=writer.write_data("data/panels.js", "panels", {"network": network.figure}),
         )

@@ -129,6 +129,9 @@
     return queue;
   };
 
+  /** Settles when all that has been asked for so far has been drawn. */
+  R.allDrawn = () => queue;
+
   /**
    * Draw `make(colours)`, which gives {traces, layout, config}, in the element with this id, and
    * again when the theme or the width changes, and for print. A hidden figure waits until it is shown. A static

@@ -75,7 +75,7 @@ def explore(window, address):
 
 def settle(page):
     """Wait until all that was asked for has been drawn."""
-    page.evaluate("S.view.set({ sort: S.view.text('sort'), solution: S.view.text('solution') })")
+    page.evaluate("R.allDrawn()")
 
 
 def trace(page, figure, name):

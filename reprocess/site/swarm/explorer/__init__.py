@@ -1,20 +1,54 @@
 """The linked explorer: its pictures, the data for its scripts, and what its controls offer."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from reprocess.core.columns import CATALOG, CATALOG_OPTIONAL
 from reprocess.core.tables import texts
+from reprocess.site.figures import Picture
+from reprocess.site.swarm.content import Content
 from reprocess.site.swarm.explorer import data, opening, pictures
-from reprocess.site.swarm.swarm import GRADES, Swarm, shocks
+from reprocess.site.swarm.explorer.opening import Opening
+from reprocess.site.swarm.swarm import GRADES, Catalog, Swarm, shocks
 from reprocess.site.writing.rows import origin_clock, records
 
 TABLE_ROWS = 15
 _ALWAYS_OFFERED = ("time", "depth_km")
 
 
-def panel(swarm: Swarm) -> dict[str, Any] | None:
+@dataclass(frozen=True)
+class Explorer(Content):
+    """`data` is the address of the script with the events, and `rows` the table's first page.
+
+    Of the `count` events, the `placed` have a position, and the `faint` a poor one. The `counted`
+    shocks are further ones. `whose` has the events' statuses, and the lists fill the menus.
+    """
+
+    data: str
+    pictures: dict[str, Picture]
+    opening: Opening
+    count: int
+    placed: int
+    faint: int
+    counted: float
+    whose: set[str]
+    published: str
+    catalogs: list[Catalog]
+    has_map: bool
+    azimuth_deg: float
+    labels: list[str]
+    statuses: list[str]
+    grades: list[str]
+    types: list[str]
+    rows: list[Any]
+    table_rows: int
+    our_columns: set[str]
+    own_columns: list[str]
+
+
+def panel(swarm: Swarm) -> Explorer | None:
     if swarm.events.empty:
         return None
     tables = data.tables(swarm)
@@ -22,28 +56,28 @@ def panel(swarm: Swarm) -> dict[str, Any] | None:
     ours = [table for key, table in tables.items() if key in swarm.result.solutions]
     offered = {name for table in tables.values() for name in table if _varies(table[name])}
     own = [name for table in ours for name in data.own_columns(table) if name != "event_id"]
-    return {
-        "data": data.write(swarm, tables, start),
-        "pictures": pictures.draw(swarm, start),
-        "opening": start,
-        "count": len(swarm.events),
-        "placed": len(swarm.placed),
-        "faint": len(swarm.placed) - len(swarm.well_located),
-        "counted": shocks(swarm.counted).sum(),
-        "whose": set(swarm.events.status.unique()),
-        "published": swarm.published_key,
-        "catalogs": data.catalogs(swarm),
-        "has_map": swarm.centre is not None,
-        "azimuth_deg": swarm.azimuth_deg,
-        "labels": sorted(_values(tables, "depth_method")),
-        "statuses": sorted((_values(tables, "status") - {"reference"}) | set(swarm.counted.status)),
-        "grades": [grade for grade in GRADES if grade in _values(tables, "quality")],
-        "types": sorted(_values(tables, "event_type")),
-        "rows": _largest(swarm),
-        "table_rows": TABLE_ROWS,
-        "our_columns": offered.union(_ALWAYS_OFFERED),
-        "own_columns": list(dict.fromkeys(own)),
-    }
+    return Explorer(
+        data=data.write(swarm, tables, start),
+        pictures=pictures.draw(swarm, start),
+        opening=start,
+        count=len(swarm.events),
+        placed=len(swarm.placed),
+        faint=len(swarm.placed) - len(swarm.well_located),
+        counted=shocks(swarm.counted).sum(),
+        whose=set(swarm.events.status.unique()),
+        published=swarm.published_key,
+        catalogs=data.catalogs(swarm),
+        has_map=swarm.centre is not None,
+        azimuth_deg=swarm.azimuth_deg,
+        labels=sorted(_values(tables, "depth_method")),
+        statuses=sorted((_values(tables, "status") - {"reference"}) | set(swarm.counted.status)),
+        grades=[grade for grade in GRADES if grade in _values(tables, "quality")],
+        types=sorted(_values(tables, "event_type")),
+        rows=_largest(swarm),
+        table_rows=TABLE_ROWS,
+        our_columns=offered.union(_ALWAYS_OFFERED),
+        own_columns=list(dict.fromkeys(own)),
+    )
 
 
 def _varies(column: pd.Series) -> bool:

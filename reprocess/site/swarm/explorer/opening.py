@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from math import ceil, floor
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,6 +16,7 @@ from reprocess.site.swarm.clouds import marker_px
 from reprocess.site.swarm.columns import milliseconds
 from reprocess.site.swarm.framing import Frame, thinned
 from reprocess.site.swarm.swarm import Swarm
+from reprocess.study import Text
 
 MAP_BOX = Box(520, 476, left=60, right=8, top=2, bottom=22)
 SHADES = 22
@@ -37,19 +37,41 @@ BINS = (
 
 
 @dataclass(frozen=True)
+class Room:
+    """The ranges that some events take.
+
+    They are those of the `map`'s x and y, of a section toward each whole degree up to 180, of the
+    depths, and of each column's `colours`.
+    """
+
+    map: dict[str, Range]
+    reach_km: Floats
+    depths_km: Range
+    colours: dict[str, Range]
+
+
+@dataclass(frozen=True)
+class Span:
+    """A period. An open end is NaN."""
+
+    title: Text
+    start: float
+    end: float
+
+
+@dataclass(frozen=True)
 class Opening:
     """Times are in ms on the study's clocks.
 
-    `frames` has one for the "good" events and one for "all": the `map`'s x and y, the `reach_km`
-    of a section toward each whole degree up to 180, the `depths_km`, and each column's `colours`.
+    `frames` has one for the "good" events and one for "all".
     One frame holds every catalog, so that a change of solution moves the events and not the axes.
     """
 
-    frames: dict[str, dict[str, Any]]
+    frames: dict[str, Room]
     poor_grades: str
     sections_deg: tuple[float, float]
     span: Range
-    periods: list[dict[str, Any]]
+    periods: list[Span]
     size_px: pd.Series
     poor_px: float
     key_sizes: list[tuple[int, float]]
@@ -87,7 +109,7 @@ def on_clock(times: pd.Series, swarm: Swarm) -> Floats:
     return milliseconds(to_clock(times, swarm.study.time_zone))
 
 
-def _frame(swarm: Swarm, tables: list[pd.DataFrame]) -> dict[str, Any]:
+def _frame(swarm: Swarm, tables: list[pd.DataFrame]) -> Room:
     frame = Frame.about(swarm, tables)
     x, y = map_axes(*frame.fit, frame.least_km, MAP_BOX)
     sample = pd.concat([thinned(table) for table in tables])
@@ -98,12 +120,12 @@ def _frame(swarm: Swarm, tables: list[pd.DataFrame]) -> dict[str, Any]:
     ranges = {
         name: _colour_range(pd.Series(values, dtype=float)) for name, values in amounts.items()
     }
-    return {
-        "map": {"x": x[:2], "y": y[:2]},
-        "reach_km": np.round([frame.reach_km(azimuth) for azimuth in range(180)], 3),
-        "depths_km": frame.depths_km,
-        "colours": {name: ends for name, ends in ranges.items() if ends},
-    }
+    return Room(
+        map={"x": x[:2], "y": y[:2]},
+        reach_km=np.round([frame.reach_km(azimuth) for azimuth in range(180)], 3),
+        depths_km=frame.depths_km,
+        colours={name: ends for name, ends in ranges.items() if ends},
+    )
 
 
 def _colour_range(values: pd.Series) -> Range | None:
@@ -139,10 +161,10 @@ def _stations(swarm: Swarm) -> list[str]:
     return used or [station.code for station in swarm.site.basemap.stations]
 
 
-def _periods(swarm: Swarm) -> list[dict[str, Any]]:
+def _periods(swarm: Swarm) -> list[Span]:
     rows = []
     for period in swarm.study.periods:
         ends = pd.Series([period.start, period.end], dtype="datetime64[us, UTC]")
         start, end = on_clock(ends, swarm).tolist()
-        rows.append({"title": period.title, "start": start, "end": end})
+        rows.append(Span(title=period.title, start=start, end=end))
     return rows

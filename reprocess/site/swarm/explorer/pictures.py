@@ -81,7 +81,7 @@ def _styled(swarm: Swarm, opening: Opening, colour: str, most_points: int) -> pd
     events = swarm.events.filter(["time", "latitude", "longitude", "depth_km", "status", "quality"])
     events = events.assign(size=opening.size_px.to_numpy())[events.latitude.notna()]
     sample = thinned(events, most_points).index.union(events.nlargest(LARGEST_KEPT, "size").index)
-    low, high = opening.frames["good"]["colours"].get(colour, (0, 1))
+    low, high = opening.frames["good"].colours.get(colour, (0, 1))
     column = swarm.events[colour][events.index]
     amounts = on_clock(column, swarm) if column.dtype.kind == "M" else column.astype(float)
     shade = (
@@ -113,7 +113,7 @@ def _cloud(events: pd.DataFrame, x: Floats, y: Floats) -> list[Mark]:
 
 def _reach_km(opening: Opening, section: int) -> Range:
     azimuth = round(opening.sections_deg[section]) % 360
-    start, end = opening.frames["good"]["reach_km"][azimuth % 180].tolist()
+    start, end = opening.frames["good"].reach_km[azimuth % 180].tolist()
     return (start, end) if azimuth < 180 else (-end, -start)
 
 
@@ -124,13 +124,13 @@ def _length_km(opening: Opening) -> float:
 
 def snug_section_box(opening: Opening) -> Box:
     """As wide as the page's, and as high as the swarm's shape asks for."""
-    shape = np.clip(np.ptp(opening.frames["good"]["depths_km"]) / _length_km(opening), 0.35, 1.1)
+    shape = np.clip(np.ptp(opening.frames["good"].depths_km) / _length_km(opening), 0.35, 1.1)
     width, height = SECTION_BOX.area
     return SECTION_BOX._replace(height=SECTION_BOX.height - height + round(shape * width))
 
 
 def _map(swarm: Swarm, opening: Opening, events: pd.DataFrame) -> Figure:
-    basemap, view = swarm.site.basemap, opening.frames["good"]["map"]
+    basemap, view = swarm.site.basemap, opening.frames["good"].map
     at = basemap.x(events.longitude.to_numpy()), events.latitude.to_numpy()
     codes = set(opening.stations)
     stations = [station for station in basemap.stations if station.code in codes]
@@ -172,11 +172,12 @@ def _section(
     swarm: Swarm, opening: Opening, events: pd.DataFrame, section: int, box: Box
 ) -> Figure:
     azimuth_deg, reach_km = opening.sections_deg[section], _reach_km(opening, section)
-    along, depths = padded(reach_km, 0, _length_km(opening)), opening.frames["good"]["depths_km"]
+    along, depths = padded(reach_km, 0, _length_km(opening)), opening.frames["good"].depths_km
     x, y = section_axes(along, depths, section_title(azimuth_deg), box)
     letter, low = LETTERS[section], y.start + 0.06 * (y.end - y.start)
     half_km = (swarm.study.section_width_km or np.inf) / 2
-    events = events[np.abs(toward_km(events, swarm, azimuth_deg + 90)) <= half_km]
+    is_beside = np.abs(toward_km(events, swarm, azimuth_deg + 90)) > half_km
+    events = events[~is_beside]
     at = toward_km(events, swarm, azimuth_deg), events.depth_km.to_numpy()
     marks = [
         *swarm.site.basemap.ground(swarm.centre or (0, 0), azimuth_deg, x),
@@ -184,6 +185,9 @@ def _section(
         Label(reach_km[0], low, letter, "end-mark"),
         Label(reach_km[1], low, f"{letter}′", "end-mark"),
     ]
+    if is_beside.any():
+        words = Phrase("{count} outside the band", {"count": f"{is_beside.sum():,}"})
+        marks.append(Label((x.start + x.end) / 2, low, words, "outside"))
     return _telling_the_rest(Figure(x, y, marks, box, to_scale=True), *at)
 
 
@@ -191,12 +195,12 @@ def _periods(opening: Opening, y: Axis, named: bool) -> Iterator[Mark]:
     """A band for every second period or each that stands apart, and the titles that have room."""
     (first, last), previous = opening.span, np.nan
     for place, period in enumerate(opening.periods):
-        start, end = np.fmax(period["start"], first), np.fmin(period["end"], last)
+        start, end = np.fmax(period.start, first), np.fmin(period.end, last)
         if end > start and (place % 2 or (place and start > previous)):
             yield Lines(*bars([start], [end], [y.end], y.start), "grey band")
         room_px, previous = TIME_BOX.area[0] * (end - start) / (last - first), end
         if named and room_px > 45:
-            en, ja = period["title"].get("en"), period["title"].get("ja")
+            en, ja = period.title.get("en"), period.title.get("ja")
             title = Text(en=_shortened(en, room_px / 6), ja=_shortened(ja, room_px / 11))
             yield Label((start + end) / 2, y.end + 0.07 * (y.start - y.end), title, "period")
 
@@ -206,7 +210,7 @@ def _shortened(text: str, most: float) -> str:
 
 
 def _depth_against_time(swarm: Swarm, opening: Opening, events: pd.DataFrame) -> Figure:
-    top, bottom = opening.frames["good"]["depths_km"]
+    top, bottom = opening.frames["good"].depths_km
     y = Axis(bottom, top, Phrase("Depth (km)"))
     at = on_clock(events.time, swarm), events.depth_km.to_numpy()
     marks = [*_periods(opening, y, named=False), *_cloud(events, *at)]

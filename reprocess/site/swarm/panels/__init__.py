@@ -1,16 +1,15 @@
 """The panels of a study's page, in their order. A new one is a file, a template and a row.
 
-`make` returns a dataclass or a dictionary, or None where there is nothing to show. The template
-swarm/panels/NAME.html gets it as `panel`, and NAME is also the panel's anchor. What it has under
-"figure" goes to the panel's `scripts` (in templates/swarm/figures), which are loaded when the
-reader comes to it. "title", "summary" and "in_story" there take the place of the row's.
+`make` returns a `Content`, or None where there is nothing to show. The template
+swarm/panels/NAME.html gets it as `panel`, and NAME is also the panel's anchor. Its `figure` goes to
+the panel's `scripts` (in templates/swarm/figures), which are loaded when the reader comes to it.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any, Self
+from dataclasses import dataclass
 
 from reprocess.site.swarm import explorer
+from reprocess.site.swarm.content import Content
 from reprocess.site.swarm.panels import (
     agreement,
     changes,
@@ -39,20 +38,12 @@ class Panel:
     """A part of the page. One that is not `in_story` is folded, and shows only its `summary`."""
 
     name: str
-    make: Callable[[Swarm], Any]
+    make: Callable[[Swarm], Content | None]
     title: str
     summary: str = ""
     in_story: bool = False
     scripts: tuple[str, ...] = ()
     needs_events: bool = True
-
-    def fitted(self, made: Any) -> Self:
-        own = fields_of(made)
-        return replace(self, **{k: own[k] for k in ("title", "summary", "in_story") if k in own})
-
-
-def fields_of(made: Any) -> dict[str, Any]:
-    return made if isinstance(made, dict) else vars(made)
 
 
 # fmt: off

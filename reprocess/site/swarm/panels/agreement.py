@@ -11,6 +11,7 @@ from reprocess.core.tables import numbers, texts
 from reprocess.site.figures import Axis, Box, Figure, Lines, Phrase, Picture, padded
 from reprocess.site.figures.axes import round_below
 from reprocess.site.swarm import clouds
+from reprocess.site.swarm.content import Content
 from reprocess.site.swarm.framing import extent, thinned
 from reprocess.site.swarm.ladder import Ladder
 from reprocess.site.swarm.swarm import Catalog, Swarm
@@ -43,7 +44,7 @@ class Pair:
 
 
 @dataclass(frozen=True)
-class Agreement:
+class Agreement(Content):
     ours: Text
     pairs: list[Pair]
     depths: Picture | None

@@ -1,6 +1,7 @@
 """What the readings showed about the stations: corrections, scatter and faults."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 from reprocess.core.results import Solution
 from reprocess.site.figures import Axis, Box, Figure, Phrase, Picture, Points, Source, padded
 from reprocess.site.swarm.clouds import MAP_BOX
+from reprocess.site.swarm.content import Content
 from reprocess.site.swarm.framing import extent
 from reprocess.site.swarm.swarm import Swarm
 from reprocess.site.writing.rows import clock, records
@@ -18,6 +20,46 @@ PLOT_BOX = Box(520, 260, left=56)
 SIZE_STEPS = 4
 _PHASES = {"P": ("blue", "circle"), "S": ("vermilion", "square"), "S-P": ("green", "diamond")}
 _SIDES = (("vermilion", "triangle-up", "late"), ("blue", "triangle-down", "early"))
+
+
+@dataclass(frozen=True)
+class Corrections(Content):
+    """Each of these panels names the `solution` that it shows, and has rows of its tables."""
+
+    solution: str
+    phase: str
+    earliest: Any
+    latest: Any
+    map: Picture | None
+
+
+@dataclass(frozen=True)
+class StationResiduals(Content):
+    """`kind` is the setting `corrections`. `maps` are by phase, and `plots` by column."""
+
+    solution: str
+    is_corrected: bool
+    kind: str
+    depth_shift_km: float
+    notes: Sequence[str]
+    has_truth: bool
+    rows: list[Any]
+    maps: dict[str, Picture | None]
+    plots: dict[str, Picture]
+
+
+@dataclass(frozen=True)
+class Scatter(Content):
+    solution: str
+    factors: dict[str, list[Any]]
+
+
+@dataclass(frozen=True)
+class Faults(Content):
+    solution: str
+    count: int
+    repaired: int
+    rows: list[Any]
 
 
 def _first_with(swarm: Swarm, has: Callable[[Solution], Any]) -> tuple[str, Solution] | None:
@@ -41,7 +83,7 @@ def _by_station(solution: Solution) -> pd.DataFrame:
     return solution.station_corrections.astype(keys).sort_values(["distance_km", *keys])
 
 
-def panel(swarm: Swarm) -> dict[str, Any] | None:
+def panel(swarm: Swarm) -> Corrections | None:
     """The corrections of the commonest phase, on a map."""
     if (found := _first_with(swarm, has_corrections)) is None:
         return None
@@ -50,16 +92,16 @@ def panel(swarm: Swarm) -> dict[str, Any] | None:
     phase = str(table.groupby("phase")["count"].sum().idxmax())
     shown = table[table.phase == phase]
     earliest, latest = records(shown.sort_values("correction_s").iloc[[0, -1]])
-    return {
-        "solution": name,
-        "phase": phase,
-        "earliest": earliest,
-        "latest": latest,
-        "map": _map(swarm, shown, MAP_BOX),
-    }
+    return Corrections(
+        solution=name,
+        phase=phase,
+        earliest=earliest,
+        latest=latest,
+        map=_map(swarm, shown, MAP_BOX),
+    )
 
 
-def residuals(swarm: Swarm) -> dict[str, Any] | None:
+def residuals(swarm: Swarm) -> StationResiduals | None:
     """Every phase's corrections, and the scatter that is left at each station."""
     corrected = _first_with(swarm, has_corrections)
     if (found := corrected or _first_with(swarm, _has_scatter)) is None:
@@ -72,23 +114,22 @@ def residuals(swarm: Swarm) -> dict[str, Any] | None:
     plots = {"correction_s": "Correction (s)"} if corrected else {}
     plots |= {"std_s": "Scatter (s)"} if _has_scatter(solution) else {}
     phases = table.dropna(subset="correction_s").groupby("phase") if corrected else []
-    return {
-        "solution": name,
-        "is_corrected": corrected is not None,
-        "kind": solution.settings.corrections,
-        "depth_shift_km": solution.depth_shift_km,
-        # The preferred solution's cautions stand at the top of the page.
-        "notes": solution.notes if name != swarm.study.preferred else (),
-        "has_truth": delays is not None,
-        "rows": records(table),
-        "maps": {phase: _map(swarm, rows, Box(520, 420, bottom=24)) for phase, rows in phases},
-        "plots": {one: _against_distance(swarm, table, one, title) for one, title in plots.items()},
-    }
+    return StationResiduals(
+        solution=name,
+        is_corrected=corrected is not None,
+        kind=solution.settings.corrections,
+        depth_shift_km=solution.depth_shift_km,
+        notes=solution.notes if name != swarm.study.preferred else (),
+        has_truth=delays is not None,
+        rows=records(table),
+        maps={phase: _map(swarm, rows, Box(520, 420, bottom=24)) for phase, rows in phases},
+        plots={one: _against_distance(swarm, table, one, title) for one, title in plots.items()},
+    )
 
 
 def _map(swarm: Swarm, table: pd.DataFrame, box: Box) -> Picture | None:
     figure = map_figure(swarm, table, box)
-    return figure and swarm.draw(figure)
+    return swarm.draw(figure) if figure else None
 
 
 def map_figure(swarm: Swarm, table: pd.DataFrame, box: Box) -> Figure | None:
@@ -138,25 +179,25 @@ def _against_distance(swarm: Swarm, table: pd.DataFrame, column: str, title: str
     return swarm.draw(Figure(x, y, marks, PLOT_BOX))
 
 
-def scatter(swarm: Swarm) -> dict[str, Any] | None:
+def scatter(swarm: Swarm) -> Scatter | None:
     """The reading errors that a solution learned, factor by factor."""
     if (found := _first_with(swarm, lambda solution: len(solution.scatter))) is None:
         return None
     name, solution = found
     factors = solution.scatter.groupby("factor", sort=False)
-    return {"solution": name, "factors": {factor: records(rows) for factor, rows in factors}}
+    return Scatter(solution=name, factors={factor: records(rows) for factor, rows in factors})
 
 
-def faults(swarm: Swarm) -> dict[str, Any] | None:
+def faults(swarm: Swarm) -> Faults | None:
     if (found := _first_with(swarm, lambda solution: len(solution.faults))) is None:
         return None
     name, solution = found
     table = solution.faults
     shown = table.sort_values("count", ascending=False, kind="stable").head(MOST_FAULTS)
     times = {end: clock(shown[end], swarm.study.time_zone, 0) for end in ("start", "end")}
-    return {
-        "solution": name,
-        "count": len(table),
-        "repaired": int(table.repaired.sum()),
-        "rows": records(shown.assign(**times)),
-    }
+    return Faults(
+        solution=name,
+        count=len(table),
+        repaired=int(table.repaired.sum()),
+        rows=records(shown.assign(**times)),
+    )

@@ -11,6 +11,7 @@ from reprocess.magnitude.felt import intensity_interval
 from reprocess.magnitude.reasons import Estimate
 from reprocess.site.figures import Axis, Box, Figure, Lines, Phrase, Picture, Points, bars, padded
 from reprocess.site.figures.description import Mark
+from reprocess.site.swarm.content import Content
 from reprocess.site.swarm.framing import thinned
 from reprocess.site.swarm.swarm import Swarm, shocks
 
@@ -46,7 +47,7 @@ class Rates:
 
 
 @dataclass(frozen=True)
-class Felt:
+class Felt(Content):
     estimates: Estimates | None
     rates: Rates | None
 

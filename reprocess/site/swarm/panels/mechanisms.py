@@ -22,6 +22,7 @@ from reprocess.site.figures import (
     joined,
 )
 from reprocess.site.figures.description import Mark
+from reprocess.site.swarm.content import Content
 from reprocess.site.swarm.framing import Frame, thinned
 from reprocess.site.swarm.swarm import Swarm
 
@@ -40,7 +41,7 @@ class Recovery:
 
 
 @dataclass(frozen=True)
-class Mechanisms:
+class Mechanisms(Content):
     """`grades` and `reasons` count the events. The pictures are absent if none has a mechanism."""
 
     grades: dict[str, int]

@@ -1,5 +1,6 @@
 """Counts of foci on three planes, and of S-P times, for all the time and stretch by stretch."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,45 @@ from reprocess.analysis.shape import mesh_counts, unshrunk
 from reprocess.core.tables import among
 from reprocess.formats.frames import to_clock
 from reprocess.site.swarm.columns import lists
+from reprocess.site.swarm.content import Content
 from reprocess.site.swarm.swarm import Swarm
 from reprocess.site.writing.rows import records
 
 MOST_STRETCHES = 120
 SPAN_SHARE = 0.8
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """The days from `start`, or all of them. `fullest` is a row of `mesh_counts`."""
+
+    start: str
+    count: int
+    median_depth_km: float
+    fullest: Any
+
+
+@dataclass(frozen=True)
+class Mesh:
+    rows: list[Stretch]
+    figure: object
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """S-P times, of which `SPAN_SHARE` lie between `low_s` and `high_s`."""
+
+    count: int
+    low_s: float
+    median_s: float
+    high_s: float
+    figure: object
+
+
+@dataclass(frozen=True)
+class Meshes(Content):
+    mesh: Mesh | None
+    intervals: Intervals | None
 
 
 def _stretches(swarm: Swarm) -> list[tuple[str, pd.DataFrame]]:
@@ -29,15 +64,15 @@ def _stretches(swarm: Swarm) -> list[tuple[str, pd.DataFrame]]:
     return [("", events), *(parts if len(parts) <= MOST_STRETCHES else [])]
 
 
-def panel(swarm: Swarm) -> dict[str, Any] | None:
-    parts = {"mesh": _mesh(swarm), "intervals": _histogram(swarm)}
-    if not any(parts.values()):
+def panel(swarm: Swarm) -> Meshes | None:
+    mesh, intervals = _mesh(swarm), _histogram(swarm)
+    if not (mesh or intervals):
         return None
-    figure = {name: part["figure"] for name, part in parts.items() if part}
-    return parts | {"figure": figure} | ({} if parts["mesh"] else {"title": "S-P times"})
+    figure = {"mesh": mesh and mesh.figure, "intervals": intervals and intervals.figure}
+    return Meshes(mesh, intervals, figure=figure, title=None if mesh else "S-P times")
 
 
-def _mesh(swarm: Swarm) -> dict[str, Any] | None:
+def _mesh(swarm: Swarm) -> Mesh | None:
     mesh = swarm.study.mesh
     if mesh is None or swarm.placed.empty:
         return None
@@ -48,18 +83,18 @@ def _mesh(swarm: Swarm) -> dict[str, Any] | None:
         counts.append(lists(table))
         on_map = table[table.plane == "XY"]
         rows.append(
-            {
-                "start": start,
-                "count": len(placed),
-                "median_depth_km": placed.depth_km.median(),
-                "fullest": next(iter(records(on_map.nlargest(1, "count"))), None),
-            }
+            Stretch(
+                start=start,
+                count=len(placed),
+                median_depth_km=placed.depth_km.median(),
+                fullest=next(iter(records(on_map.nlargest(1, "count"))), None),
+            )
         )
     figure = {"azimuth_deg": mesh.azimuth_deg, "cell_km": mesh.cell_km, "counts": counts}
-    return {"rows": rows, "figure": figure}
+    return Mesh(rows=rows, figure=figure)
 
 
-def _histogram(swarm: Swarm) -> dict[str, Any] | None:
+def _histogram(swarm: Swarm) -> Intervals | None:
     """The histogram of S-P times, if the study asks for one and has any."""
     asked = swarm.study.interval_histogram
     if asked is None or (times := _intervals(swarm.relocated.readings, asked.station)).empty:
@@ -75,13 +110,13 @@ def _histogram(swarm: Swarm) -> dict[str, Any] | None:
         {"from_s": (count.index * asked.bin_s).round(6).tolist(), "count": count.tolist()}
         for count in counts
     ]
-    return {
-        "count": len(times),
-        "low_s": low_s,
-        "median_s": median_s,
-        "high_s": high_s,
-        "figure": {"bin_s": asked.bin_s, "histograms": histograms},
-    }
+    return Intervals(
+        count=len(times),
+        low_s=low_s,
+        median_s=median_s,
+        high_s=high_s,
+        figure={"bin_s": asked.bin_s, "histograms": histograms},
+    )
 
 
 def _intervals(readings: pd.DataFrame, station: str | None) -> pd.Series:

@@ -9,6 +9,7 @@ import pandas as pd
 from reprocess.analysis.migration import MIN_EVENTS, Migration, swarm_migration
 from reprocess.site.figures import Axis, Box, Figure, Lines, Phrase, Picture, joined, padded
 from reprocess.site.swarm import clouds
+from reprocess.site.swarm.content import Content
 from reprocess.site.swarm.explorer.opening import on_clock
 from reprocess.site.swarm.framing import extent, thinned
 from reprocess.site.swarm.swarm import Swarm
@@ -31,7 +32,7 @@ class Stage:
 
 
 @dataclass(frozen=True)
-class MigrationPanel:
+class MigrationPanel(Content):
     stages: list[Stage]
     least_events: int = MIN_EVENTS
 

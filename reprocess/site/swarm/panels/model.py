@@ -1,5 +1,6 @@
 """The velocity model that the locations assume: as given and, if it was, as learned."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,9 @@ import pandas as pd
 from reprocess.core.models import JMA2001, Model, TimeTable
 from reprocess.core.tables import numbers, texts
 from reprocess.release.models import as_shown, model_name, model_table
-from reprocess.site.figures import Axis, Box, Figure, Lines, Phrase, joined, padded
+from reprocess.site.figures import Axis, Box, Figure, Lines, Phrase, Picture, joined, padded
 from reprocess.site.figures.description import Range
+from reprocess.site.swarm.content import Content
 from reprocess.site.swarm.framing import extent
 from reprocess.site.swarm.swarm import Swarm
 
@@ -19,39 +21,70 @@ LEAST_DEPTH_KM = 15.0
 _PHASES = (("vp", "P", "blue"), ("vs", "S", "vermilion"))
 
 
-def panel(swarm: Swarm) -> dict[str, Any] | None:
+@dataclass(frozen=True)
+class Described:
+    """A model and the `solutions` that use it. `constrained` has, by phase, the depths learned."""
+
+    name: str
+    table: pd.DataFrame
+    solutions: list[str]
+    from_times: bool
+    constrained: dict[str, list[Range]]
+    picture: Picture
+
+
+@dataclass(frozen=True)
+class Uniform:
+    """What a closed form assumes in place of a model."""
+
+    method: str
+    vp_km_s: float | None
+    omori_k: float
+
+
+@dataclass(frozen=True)
+class Models(Content):
+    """`used` names the preferred solution's model, if it has one."""
+
+    models: list[Described]
+    used: str
+    closed_forms: dict[str, Uniform]
+    of_source: dict[str, int]
+
+
+def panel(swarm: Swarm) -> Models | None:
     """The model of the preferred solution and of each that has another, or else the study's own."""
     result, preferred = swarm.result, swarm.study.preferred
-    shown: dict[tuple, dict[str, Any]] = {}
+    shown: dict[tuple[str, str], Described] = {}
     for solution in sorted(result.solutions, key=lambda name: name != preferred):
         if name := model_name(result, solution):
             key = name, solution if len(result.solutions[solution].model) else ""
             if key not in shown:
                 table = model_table(result, solution)
                 shown[key] = _described(swarm, name, table, result.models[solution])
-            shown[key]["solutions"].append(solution)
+            shown[key].solutions.append(solution)
     if not shown:
         name = as_shown(result.model_names.get(preferred, "jma2001"))
         shown[name, ""] = _described(swarm, name, None, result.models.get(preferred, JMA2001))
     models = list(shown.values())
-    names = list(dict.fromkeys(one["name"] for one in models if one["solutions"]))
-    return {
-        "models": models,
-        "used": names[0] if preferred in models[0]["solutions"] else "",
-        "summary": ", ".join(names) or "What the positions assume of the earth",
-        "closed_forms": _closed_forms(swarm),
-        "of_source": _of_source(swarm) if result.solutions else {},
-    }
+    names = list(dict.fromkeys(one.name for one in models if one.solutions))
+    return Models(
+        models=models,
+        used=names[0] if preferred in models[0].solutions else "",
+        summary=", ".join(names) or "What the positions assume of the earth",
+        closed_forms=_closed_forms(swarm),
+        of_source=_of_source(swarm) if result.solutions else {},
+    )
 
 
-def _closed_forms(swarm: Swarm) -> dict[str, dict[str, Any]]:
+def _closed_forms(swarm: Swarm) -> dict[str, Uniform]:
     """The solutions that assume a uniform earth in place of a model, and its velocities."""
     return {
-        name: {
-            "method": solution.settings.method,
-            "vp_km_s": solution.settings.vp_km_s,
-            "omori_k": pd.Series(numbers(solution.catalog, "omori_k")).median(),
-        }
+        name: Uniform(
+            method=solution.settings.method,
+            vp_km_s=solution.settings.vp_km_s,
+            omori_k=pd.Series(numbers(solution.catalog, "omori_k")).median(),
+        )
         for name, solution in swarm.result.solutions.items()
         if not model_name(swarm.result, name) and (solution.catalog.status == "located").any()
     }
@@ -63,17 +96,17 @@ def _of_source(swarm: Swarm) -> dict[str, int]:
     return {str(name): count for name, count in named.value_counts().items() if name}
 
 
-def _described(swarm: Swarm, name: str, table: pd.DataFrame | None, given: Model) -> dict[str, Any]:
+def _described(swarm: Swarm, name: str, table: pd.DataFrame | None, given: Model) -> Described:
     table = velocities(given) if table is None else table
     is_learned = "given_vp_km_s" in table
-    return {
-        "name": name,
-        "table": table,
-        "solutions": [],
-        "from_times": isinstance(given, TimeTable) and not is_learned,
-        "constrained": _constrained_spans(table),
-        "picture": swarm.draw(figure(swarm, table)),
-    }
+    return Described(
+        name=name,
+        table=table,
+        solutions=[],
+        from_times=isinstance(given, TimeTable) and not is_learned,
+        constrained=_constrained_spans(table),
+        picture=swarm.draw(figure(swarm, table)),
+    )
 
 
 def velocities(model: Model) -> pd.DataFrame:

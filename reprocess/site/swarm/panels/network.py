@@ -1,19 +1,21 @@
 """What a network can resolve, for a study's page and for the page of `reprocess network`."""
 
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from reprocess.analysis.network import NetworkReport
-from reprocess.analysis.network_settings import VELOCITY_STEP_KM_S
+from reprocess.analysis.network_settings import VELOCITY_STEP_KM_S, NetworkSettings
 from reprocess.core.arrays import Floats
 from reprocess.core.geodesy import from_local
 from reprocess.site.figures import Box, Lines, Phrase, Picture, Points, draw, joined
 from reprocess.site.figures.description import Mark
 from reprocess.site.maps.basemap import Basemap
 from reprocess.site.swarm.columns import lists
-from reprocess.site.swarm.panels.resolution import ERRORS, in_degrees
+from reprocess.site.swarm.content import Content
+from reprocess.site.swarm.panels.resolution import ERRORS, DegreeGrid, in_degrees
 from reprocess.site.swarm.swarm import Swarm
 from reprocess.site.writing.rows import records
 
@@ -24,41 +26,55 @@ _OWN = ("first", "best")  # these choices give each source its own quartet
 _RANKED = ["source", "quartet", "rank", "first_to_arrive", "epicenter_error_km", "depth_error_km"]
 
 
-def of_study(swarm: Swarm) -> dict[str, Any] | None:
+@dataclass(frozen=True)
+class Network(Content):
+    """The lists hold rows of the report's tables. `cases` has a map for each choice of quartet."""
+
+    settings: NetworkSettings
+    velocity_step_km_s: float
+    stations: list[Any]
+    outcomes: list[Any]
+    sources: list[Any]
+    cases: dict[str, Picture]
+    quartets: list[Any]
+    quartet_count: int
+    blind: list[Any]
+    errors: dict[str, list[Any]]
+
+
+def of_study(swarm: Swarm) -> Network | None:
     """A study without events is about its network alone."""
     if (report := swarm.result.network) is None:
         return None
-    return panel(report, swarm.site.basemap) | {"in_story": not swarm.result.solutions}
+    return replace(panel(report, swarm.site.basemap), in_story=not swarm.result.solutions)
 
 
-def panel(report: NetworkReport, basemap: Basemap) -> dict[str, Any]:
+def panel(report: NetworkReport, basemap: Basemap) -> Network:
     quartets = report.quartets
     first = report.sources.merge(quartets[quartets.first_to_arrive], on="source")
     best = quartets[quartets["rank"] == 1].set_index("source").add_prefix("best_")
     choices = report.cases.choice.unique().tolist()
     shown = report.blind_directions.quartet.isin([*choices, *first.quartet])
     error_maps = dict(list(report.error_maps.groupby("data", sort=False)))
-    return {
-        "settings": report.settings,
-        "velocity_step_km_s": VELOCITY_STEP_KM_S,
-        "stations": records(report.stations[["station", "latitude", "longitude", "elevation_m"]]),
-        "outcomes": records(report.summary),
-        "sources": records(first.join(best, on="source")),
-        "cases": {choice: _cases(report, choice, basemap) for choice in choices},
-        "quartets": records(_overall(quartets).head(MOST_QUARTETS)),
-        "quartet_count": quartets.quartet.nunique(),
-        "blind": records(
-            report.blind_directions[shown].groupby("quartet", as_index=False).agg(list)
-        ),
-        "errors": {data: _near_middle(grid, report) for data, grid in error_maps.items()},
-        "figure": {
+    return Network(
+        settings=report.settings,
+        velocity_step_km_s=VELOCITY_STEP_KM_S,
+        stations=records(report.stations[["station", "latitude", "longitude", "elevation_m"]]),
+        outcomes=records(report.summary),
+        sources=records(first.join(best, on="source")),
+        cases={choice: _cases(report, choice, basemap) for choice in choices},
+        quartets=records(_overall(quartets).head(MOST_QUARTETS)),
+        quartet_count=quartets.quartet.nunique(),
+        blind=records(report.blind_directions[shown].groupby("quartet", as_index=False).agg(list)),
+        errors={data: _near_middle(grid, report) for data, grid in error_maps.items()},
+        figure={
             "sources": lists(report.sources),
             "ranked": lists(quartets.loc[quartets["rank"] <= MOST_QUARTETS, _RANKED], 2),
             "first": lists(first[["source", "depth_change_slow_km", "depth_change_fast_km"]], 2),
             "errors": [in_degrees(grid, ERRORS) for grid in error_maps.values()],
             "four_p": _four_p_map(report),
         },
-    }
+    )
 
 
 def _overall(quartets: pd.DataFrame) -> pd.DataFrame:
@@ -129,6 +145,6 @@ def _labels(report: NetworkReport, cases: pd.DataFrame) -> list[str]:
     ]
 
 
-def _four_p_map(report: NetworkReport) -> dict[str, Any] | None:
+def _four_p_map(report: NetworkReport) -> DegreeGrid | None:
     grid = report.four_p_map.rename(columns={"epicenter_error_km": "ellipse_major_km"})
     return in_degrees(grid, ERRORS) if len(grid) else None

@@ -1,7 +1,7 @@
 """What papers have published, and our own figure where the build can give one."""
 
+from dataclasses import dataclass
 from itertools import cycle
-from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,10 +10,12 @@ from reprocess.analysis import comparison, statistics
 from reprocess.analysis.comparison import source_catalog
 from reprocess.analysis.shape import swarm_shape, unshrunk
 from reprocess.core.results import Solution
-from reprocess.site.figures import Axis, Box, Figure, Lines, Phrase, Points, padded
+from reprocess.site.figures import Axis, Box, Figure, Lines, Phrase, Picture, Points, padded
 from reprocess.site.swarm.columns import milliseconds
+from reprocess.site.swarm.content import Content
 from reprocess.site.swarm.support import count_at_top, why_unmeasured
 from reprocess.site.swarm.swarm import Swarm, earthquakes, is_poor
+from reprocess.study import Text
 from reprocess.study.extras import Counts, Published
 
 BOX = Box(900, 300)
@@ -21,7 +23,8 @@ _COLOURS = ("blue", "vermilion", "green", "orange", "purple", "sky", "grey")
 _OF_A_SHAPE = ("strike_deg", "length_km")
 
 
-class Row(NamedTuple):
+@dataclass(frozen=True)
+class Row:
     """A paper's figure and ours, from so many `events`; or `why` the data can bear none."""
 
     figure: Published
@@ -32,15 +35,32 @@ class Row(NamedTuple):
     why: str = ""
 
 
-def panel(swarm: Swarm) -> dict[str, Any] | None:
+@dataclass(frozen=True)
+class PaperCounts:
+    """A paper's counts: each of the `series` has its title, and a count for each of the `dates`."""
+
+    title: Text
+    source: str
+    dates: list[str]
+    series: list[tuple[Text, list[float]]]
+    picture: Picture
+
+
+@dataclass(frozen=True)
+class Papers(Content):
+    rows: list[Row]
+    counts: list[PaperCounts]
+
+
+def panel(swarm: Swarm) -> Papers | None:
     """Each of the papers' figures, with ours and its standard error; NaN where there is none."""
     study, result = swarm.study, swarm.result
     rows = [_row(one, swarm) for one in study.published]
     counts = [_counts(swarm, *pair) for pair in zip(study.counts, result.counts, strict=True)]
-    return {"rows": rows, "counts": counts} if rows or counts else None
+    return Papers(rows=rows, counts=counts) if rows or counts else None
 
 
-def _counts(swarm: Swarm, about: Counts, table: pd.DataFrame) -> dict[str, Any]:
+def _counts(swarm: Swarm, about: Counts, table: pd.DataFrame) -> PaperCounts:
     dates = table.date.astype("str").str.slice(0, len("1965-10-31"))
     days = milliseconds(pd.to_datetime(dates))
     marks: list[Lines | Points] = []
@@ -50,13 +70,13 @@ def _counts(swarm: Swarm, about: Counts, table: pd.DataFrame) -> dict[str, Any]:
     most = table[list(about.series)].astype(float).max(axis=None)
     x = Axis(*padded(days, 0.02, least=864e5), kind="time")
     y = Axis(0, padded([0, most], least=2)[1], Phrase("The paper's count"))
-    return {
-        "title": about.title,
-        "source": about.source,
-        "dates": dates.tolist(),
-        "series": [(title, table[name].tolist()) for name, title in about.series.items()],
-        "picture": swarm.draw(Figure(x, y, marks, BOX)),
-    }
+    return PaperCounts(
+        title=about.title,
+        source=about.source,
+        dates=dates.tolist(),
+        series=[(title, table[name].tolist()) for name, title in about.series.items()],
+        picture=swarm.draw(Figure(x, y, marks, BOX)),
+    )
 
 
 def _row(figure: Published, swarm: Swarm) -> Row:

@@ -1,5 +1,6 @@
 """The errors to expect about a swarm, from the stations that read it."""
 
+from dataclasses import dataclass
 from math import hypot, isqrt
 from typing import Any
 
@@ -9,15 +10,29 @@ import pandas as pd
 from reprocess.analysis.resolution import S_ERROR_RATIO, Data, expected_errors
 from reprocess.core.geodesy import distance_azimuth, to_local
 from reprocess.core.tables import PHASES, numbers, places
+from reprocess.site.swarm.content import Content
 from reprocess.site.swarm.swarm import Swarm
+from reprocess.site.writing.rows import records
 
 LEAST_STATIONS = 3
 NEAR_STATIONS = 6  # the map takes in so many
 READING_ERROR_S = 0.05
 ERRORS = ["ellipse_major_km", "depth_error_km"]
+DegreeGrid = dict[str, np.ndarray]
 
 
-def panel(swarm: Swarm) -> dict[str, Any] | None:
+@dataclass(frozen=True)
+class Resolution(Content):
+    """What the errors were computed for. `middle` is the grid's row at the middle of the swarm."""
+
+    data: Data
+    depth_km: float
+    reading_error_s: float
+    stations: int
+    middle: Any
+
+
+def panel(swarm: Swarm) -> Resolution | None:
     readings = swarm.relocated.readings
     used = readings.filter(["station", "phase", "sigma_s"])[readings.used]
     stations = swarm.result.stations
@@ -38,18 +53,18 @@ def panel(swarm: Swarm) -> dict[str, Any] | None:
         radius_km=max(1.4 * near_km, swarm.shape.length_km if swarm.shape else 0),
         reading_error_s=error_s,
     )
-    return {
-        "data": data,
-        "depth_km": depth_km,
-        "reading_error_s": error_s,
-        "stations": stations.station.nunique(),
-        "middle": grid.iloc[len(grid) // 2].to_dict(),
-        "figure": {
+    return Resolution(
+        data=data,
+        depth_km=depth_km,
+        reading_error_s=error_s,
+        stations=stations.station.nunique(),
+        middle=records(grid.iloc[[len(grid) // 2]])[0],
+        figure={
             "grid": in_degrees(grid, ERRORS),
             "centre": swarm.centre,
             "stations": stations.station.astype("str").tolist(),
         },
-    }
+    )
 
 
 def _data(used: pd.DataFrame, swarm: Swarm) -> Data:
@@ -68,7 +83,7 @@ def _reading_error_s(used: pd.DataFrame, swarm: Swarm) -> float:
     return swarm.relocated.settings.reading_error_s or READING_ERROR_S
 
 
-def in_degrees(grid: pd.DataFrame, names: list[str]) -> dict[str, Any]:
+def in_degrees(grid: pd.DataFrame, names: list[str]) -> DegreeGrid:
     """Columns of a square grid of km, read off at even latitudes and longitudes, as a map needs.
 
     Each is the logarithm of the value, a row to a latitude, and NaN where it is unknown.
