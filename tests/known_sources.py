@@ -10,8 +10,11 @@ import pandas as pd
 from pyproj import Geod
 
 from reprocess import VelocityModel, relocate
-from reprocess.locate.geiger import Geiger
+from reprocess.core.settings import Settings
+from reprocess.locate import relocating
+from reprocess.locate.locator import Geiger
 from reprocess.locate.methods import METHODS
+from reprocess.locate.screening import screen
 
 SPEEDS_KM_S = {"P": 6.0, "S": 3.5}
 HALF_SPACE = VelocityModel.layers([0], [SPEEDS_KM_S["P"]], [SPEEDS_KM_S["S"]])
@@ -94,6 +97,12 @@ def thinned(readings, rng, count):
 def solve(readings, stations, **settings):
     exact = {"model": HALF_SPACE, "earth": "flat", "model_error_percent": 0}
     return relocate(readings, stations, **exact | settings)
+
+
+def locate_alone(readings, stations, model=HALF_SPACE, **settings):
+    """The locator's own state after its first step."""
+    task = relocating.Task(readings, stations, None, model, Settings(**settings))
+    return relocating.locate_alone(task, screen(readings, stations).observations, True)
 
 
 @dataclass

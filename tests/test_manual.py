@@ -11,10 +11,10 @@ from markdown.extensions.toc import slugify
 
 from reprocess.cli import app
 from reprocess.core.bibliography import PAPERS
+from reprocess.core.grades import GRADES
 from reprocess.core.reasons import Unused
 from reprocess.core.settings import Settings
-from reprocess.locate.errors.grades import GRADES
-from reprocess.locate.errors.model_error import USUAL_PERCENT
+from reprocess.locate.uncertainty.constants import USUAL_PERCENT
 from reprocess.resources import bundled
 from reprocess.site.writing.templating import catalog
 
@@ -102,8 +102,8 @@ def table_under(anchor, page):
 )
 def test_the_guide_states_the_rule_that_grades(page, no_or_yes):
     stated = {
-        grade: (*map(float, limits), bool(no_or_yes.index(rival)))
-        for grade, *limits, rival in table_under("grade", page)
+        grade: (*map(float, limits), bool(no_or_yes.index(rival)), float(ratio))
+        for grade, *limits, rival, ratio in table_under("grade", page)
     }
     assert stated == GRADES
 

@@ -12,13 +12,16 @@ class Limits(NamedTuple):
     spare_readings: int  # used, beyond the number of unknowns
     rejected_percent: int
     rival_allowed: bool  # another minimum of the misfit that is nearly as good
+    rms_ratio: float  # the RMS residual over that of the catalog's median event
 
 
 GRADES = {
-    "A": Limits(2.5, 5.0, 6, 15, False),
-    "B": Limits(5.0, 10.0, 3, 25, True),
-    "C": Limits(10.0, 15.0, 2, 35, True),
+    "A": Limits(2.5, 5.0, 6, 15, False, 3.0),
+    "B": Limits(5.0, 10.0, 3, 25, True, 6.0),
+    "C": Limits(10.0, 15.0, 2, 35, True, 12.0),
 }
+# No event is blamed for residuals as small as the errors of the travel times.
+LEAST_USUAL_RMS_S = 0.01
 
 
 class Shortfall(StrEnum):
@@ -29,6 +32,7 @@ class Shortfall(StrEnum):
     FEW_SPARE = "few readings are to spare"
     MANY_REJECTED = "many readings were rejected"
     RIVAL = "another depth fits nearly as well"
+    POOR_FIT = "the residuals are far larger than usual"
 
 
 class SourceShortfall(StrEnum):

@@ -82,7 +82,7 @@ class Caution(StrEnum):
         "The differences among the events put the swarm {km} km higher than their arrival times "
         "alone, which suggests a model that is too slow at depth."
     )
-    MODEL_STANDS = "No other velocities predicted withheld events better, so the given ones stand."
+    MODEL_STANDS = "No other velocities fitted clearly better, so the given ones stand."
     BENT = (
         "The station corrections trade off against the velocity model: other velocities would fit "
         "{share} better, and move the events about {km} km against one another."
@@ -96,6 +96,7 @@ class Caution(StrEnum):
         "{count}. The worst: {events}. Their readings may be wrong, or of another earthquake."
     )
     TOO_FEW_FOR_PRIOR = "swarm_prior needs {count} events with a free depth, and so did nothing."
+    IGNORED = "The setting {key} has no effect on this solution, whose method is {method}."
 
     def note(self, **values: str) -> Note:
         """The sentence with its blanks filled in, and any advice, which a page leaves out."""

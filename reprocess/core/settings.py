@@ -59,8 +59,3 @@ class Settings(Checked):
     def finds_corrections(self) -> bool:
         """Whether the solution has station corrections of its own finding."""
         return self.learn_model or self.corrections in ("static", "source-specific")
-
-    @property
-    def joins_events(self) -> bool:
-        """Whether the events are refined together, once each has been solved alone."""
-        return self.finds_corrections or self.double_difference or self.swarm_prior

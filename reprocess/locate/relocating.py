@@ -1,21 +1,40 @@
 """The one way from input tables to a `Solution`."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
+import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
-from reprocess.core.models import Model
+from reprocess.core.errors import InputError
+from reprocess.core.models import Model, VelocityModel
+from reprocess.core.reasons import Caution
 from reprocess.core.results import Solution
 from reprocess.core.settings import Settings
-from reprocess.locate.errors.absolute import with_errors
+from reprocess.locate.corrections import look_up_given
+from reprocess.locate.data import Observations
 from reprocess.locate.faults.finding import with_faults
 from reprocess.locate.faults.repair import repaired
-from reprocess.locate.joint.refining import refine
+from reprocess.locate.locator import Geiger, Locator
+from reprocess.locate.methods import METHODS
+from reprocess.locate.plan import Plan, Step, make_plan
+from reprocess.locate.refine.double_difference import (
+    drop_corrections,
+    relocate_by_double_differences,
+)
+from reprocess.locate.refine.joint_inversion import invert
+from reprocess.locate.refine.source_specific import add_source_specific_terms
+from reprocess.locate.refine.station_terms import correct_by_mean_residuals
+from reprocess.locate.refine.swarm_prior import apply_swarm_prior
 from reprocess.locate.screening import screen
-from reprocess.locate.solving import solve
+from reprocess.locate.state import State
 from reprocess.locate.tabulating import catalog_alone, with_readings
 from reprocess.locate.tabulating.catalog import Roster
+from reprocess.locate.uncertainty.budget import ErrorBudget, estimate_errors
 from reprocess.magnitude import add_magnitudes
+from reprocess.magnitude.stations import has_sizes
 
 
 @dataclass(frozen=True)
@@ -35,7 +54,7 @@ class Task:
     @property
     def has_amplitudes(self) -> bool:
         """Whether there are magnitudes to compute, for which the readings are needed."""
-        return "amplitude" in self.readings and bool(self.readings["amplitude"].notna().any())
+        return has_sizes(self.readings)
 
 
 def relocate(task: Task) -> Solution:
@@ -45,15 +64,83 @@ def relocate(task: Task) -> Solution:
     roster = Roster.of(screened, task.data_origin)
     observations = screened.observations.of_events(roster.with_readings)
 
-    alone = solve(observations, task.model, task.settings, task.corrections, in_full)
-    solved = with_errors(alone, refine(alone))
+    plan = make_plan(task.settings)
+    alone = locate_alone(task, observations, in_full or plan.joins_events)
+    state = refine(alone, plan)
+    errors = estimate_errors(alone, state)
+    state = replace(state, notes=(*plan.warnings, *state.notes, *_warn_of_shift(state, errors)))
 
-    solution = catalog_alone(roster, solved)
+    solution = catalog_alone(roster, state, errors)
     if in_full:
-        solution = with_readings(solution, screened, solved, task.depth_profiles)
-    if in_full and solved.locator is not None and not task.settings.repair:
-        solution = with_faults(solution, screened, solved.locator)
+        state = _with_given_corrections(state, observations, alone)
+        solution = with_readings(solution, screened, state, task.depth_profiles)
+    if in_full and state.locator is not None and Step.REPAIR_FAULTS not in plan.steps:
+        solution = with_faults(solution, screened, state.locator)
     return add_magnitudes(solution) if task.has_amplitudes else solution
+
+
+def locate_alone(task: Task, observations: Observations, keep_residuals: bool) -> State:
+    """Each event by itself, by the method that the settings name, less any given corrections."""
+    settings, method = task.settings, METHODS[task.settings.method]
+    if settings.learn_model and not isinstance(task.model, VelocityModel):
+        raise InputError("a table of times cannot be changed; give velocities", field="learn_model")
+    if task.corrections is not None:
+        observations = observations.corrected(look_up_given(observations, task.corrections))
+    zeros = np.broadcast_to(0.0, len(observations.seconds))
+    if not isinstance(method, Geiger):
+        return State(observations, settings, method(observations, settings), zeros, zeros)
+    locator = Locator.trained(method, observations, task.model, settings)
+    fit = locator.locate_all(observations, final=True, keep_residuals=keep_residuals)
+    return State(observations, settings, fit, zeros, zeros, locator)
+
+
+def refine(alone: State, plan: Plan) -> State:
+    """What the events teach one another, step by step."""
+    if not plan.joins_events:
+        return alone
+    import scipy.linalg  # noqa: F401 (its BLAS must be loaded to be limited)
+
+    actions: dict[Step, Callable[[State], State]] = {
+        Step.MEAN_RESIDUALS: correct_by_mean_residuals,
+        Step.INVERT_FOR_TERMS: partial(invert, learns_model=False),
+        Step.INVERT_FOR_MODEL: partial(invert, learns_model=True),
+        Step.SOURCE_SPECIFIC: add_source_specific_terms,
+        Step.LOCATE_AGAIN: _locate_again,
+        Step.DOUBLE_DIFFERENCE: relocate_by_double_differences,
+        Step.DROP_CORRECTIONS: partial(drop_corrections, alone=alone),
+        Step.SWARM_PRIOR: apply_swarm_prior,
+    }
+    state = alone
+    if Step.LOCATE_AGAIN in plan.steps and not (alone.fit.hypocenters.degrees_of_freedom > 0).any():
+        state = replace(alone, notes=(Caution.NONE_TO_SPARE.note(),))
+        actions = {Step.SWARM_PRIOR: apply_swarm_prior}
+    # A sum that threads share may round differently for each number of them.
+    with threadpool_limits(1, "blas"):
+        for step in plan.steps:
+            state = actions[step](state) if step in actions else state
+    return state
+
+
+def _locate_again(state: State) -> State:
+    sample = state.of_events(state.choose_teachers()).relocated()
+    locator = state.geiger.pooled(sample.observations, sample.fit)
+    fit = locator.locate_all(state.corrected, state.fit.hypocenters, final=True)
+    return replace(state, locator=locator, fit=fit)
+
+
+def _warn_of_shift(state: State, errors: ErrorBudget) -> list[str]:
+    """A note, if corrections changed the depth by over 1 km and a fifth, and nothing says why."""
+    shift_km, depth_km = errors.shift_km[2], pd.Series(errors.hypocenters.depth_km).median()
+    is_explained = state.notes or state.settings.learn_model or state.observations.is_known.any()
+    is_large = abs(shift_km) > max(1.0, 0.2 * (depth_km - shift_km))
+    return [Caution.SHIFTED.note(km=f"{shift_km:+.1f}")] if is_large and not is_explained else []
+
+
+def _with_given_corrections(state: State, observations: Observations, alone: State) -> State:
+    """The tables show the given corrections and the found ones as one."""
+    given_s = observations.seconds - alone.observations.seconds
+    sums = {name: getattr(state, name) + given_s for name in ("static_s", "correction_s")}
+    return replace(state, observations=observations, **sums)
 
 
 def relocate_repaired(task: Task) -> Solution:

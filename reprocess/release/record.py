@@ -81,6 +81,8 @@ class Release(BaseModel):
         As the study then had them.
     settings : dict
         Every setting of the solution, defaults included.
+    steps : tuple of str
+        What was done, in order. Formats 1 and 2 recorded none.
     model_name : str
         The velocity model's name or file. Empty if none was used, and in format 1.
     inputs : tuple of InputFile
@@ -112,6 +114,7 @@ class Release(BaseModel):
     time_zone: str
     solution_name: str
     settings: dict[str, Any]
+    steps: tuple[str, ...] = ()
     depth_shift_km: float
     model_name: str = ""
     model_error_percent: float | None = None

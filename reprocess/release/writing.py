@@ -14,6 +14,7 @@ from reprocess.core.errors import InputError
 from reprocess.core.results import Solution
 from reprocess.formats.writing.csv_output import csv_bytes
 from reprocess.formats.writing.read_back import read_table
+from reprocess.locate.plan import make_plan
 from reprocess.pipeline.provenance import software
 from reprocess.release import event_files
 from reprocess.release.basis import basis_sha256
@@ -140,6 +141,7 @@ def _record(
         time_zone=study.time_zone,
         solution_name=study.preferred,
         settings=solution.settings.model_dump(),
+        steps=make_plan(solution.settings).steps,
         depth_shift_km=solution.depth_shift_km,
         model_name=model_name(result, study.preferred),
         model_error_percent=None if pd.isna(error_percent) else error_percent,

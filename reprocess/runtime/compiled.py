@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 from reprocess.runtime.checksums import digest, sha256
 from reprocess.runtime.kernel_cache import load_or_compile
@@ -19,7 +20,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered so that loops vectorise; NaN and infinity keep their meaning.
 _FAST_MATH = {"arcp", "contract", "nsz", "reassoc"}
-_njit: Any = functools.partial(numba.njit, fastmath=_FAST_MATH, error_model="numpy")
+_OPTIONS: dict[str, Any] = {"fastmath": _FAST_MATH, "error_model": "numpy"}
 _config: Any = numba.config
 _module_digests: dict[str, str] = {}
 _compiling = threading.Lock()
@@ -33,7 +34,7 @@ def kernel(function: Function) -> Function:
     if _config.DISABLE_JIT:
         return function
     source_digest = digest(_digest(function), function.__qualname__)
-    jit = functools.partial(_njit, function, nogil=True)
+    jit = functools.partial(numba.njit, function, nogil=True, **_OPTIONS)
     dispatchers: dict[tuple[Any, ...], Any] = {}
 
     @functools.wraps(function)
@@ -49,13 +50,13 @@ def kernel(function: Function) -> Function:
 
 
 def inner(function: Function) -> Function:
-    """Compile a function that only kernels call.
+    """Let kernels call a function. It gets no entry from Python, which would be slow to compile.
 
     It is always inlined. Otherwise a fresh kernel and its cached copy may call copies of it that
     order their sums differently, and the first run would not give the numbers of later ones.
     """
     _digest(function)
-    return cast(Function, _njit(function, forceinline=True))
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
 def _digest(function: Callable[..., Any]) -> str:

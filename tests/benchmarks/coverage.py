@@ -34,29 +34,33 @@ FIRST_SEED = 80  # the constants of the errors and of the inversion were chosen 
 
 
 def real_cases(seeds):
-    """(group, case) for each real set: whole, and thinned with each seed."""
-    sets = [networks.real(name, plain) for name in networks.SETS for plain in (False, True)]
-    for number, case in enumerate([*sets, networks.izu()]):
-        yield "real, whole", case
+    """(set, network, case) for each real set: whole, and thinned with each seed."""
+    own = [(name, networks.real(name, plain)) for name in networks.SETS for plain in (False, True)]
+    own += [("izu", networks.izu()), *(("wells", networks.wells(plain)) for plain in (False, True))]
+    shared = [
+        (name, networks.same_picks(name, plain))
+        for name in networks.SAME_PICKS
+        for plain in (False, True)
+    ]
+    for number, (name, case) in enumerate(own + shared):
+        if name not in networks.SAME_PICKS:
+            yield name, "whole", case
         for seed in FIRST_SEED + 100 * number + np.arange(seeds):
-            yield "real, 5-8 stations", networks.thinned(case, seed)
-            if seed % 2:
-                yield "real, S-P only", networks.thinned(case, seed, intervals=True)
-
-
-def unseen_cases(seeds):
-    """A real set that played no part in choosing any constant."""
+            yield name, "5-8 stations", networks.thinned(case, seed)
+            if seed % 3 == 0:
+                yield name, "S-P only", networks.thinned(case, seed, intervals=True)
     for seed in range(seeds):
-        yield "unseen, 5-8 stations", networks.all_japan(seed, plain=seed % 2)
+        yield "japan", "5-8 stations", networks.all_japan(seed, plain=seed % 2)
 
 
 def simulated_cases(count):
+    """Likewise for so many earths, of which every fourth has a strong contrast across a fault."""
     for seed in range(FIRST_SEED, FIRST_SEED + count):
-        case = earths.random_earth(seed)
-        yield "simulated, whole", case
-        yield "simulated, 5-8 stations", networks.thinned(case, seed)
-        if seed % 2:
-            yield "simulated, S-P only", networks.thinned(case, seed, intervals=True)
+        case = earths.random_earth(seed) if seed % 4 else earths.faulted_earth(seed, 120)
+        yield "simulated", "whole", case
+        yield "simulated", "5-8 stations", networks.thinned(case, seed)
+        if seed % 3 == 0:
+            yield "simulated", "S-P only", networks.thinned(case, seed, intervals=True)
 
 
 def solved(case, **settings):
@@ -99,11 +103,11 @@ def scored(catalog, reference):
 def runs(cases, solutions):
     """All scored events of all runs that located enough of them."""
     found = []
-    for group, case in cases:
+    for source, network, case in cases:
         for name in solutions:
             events = scored(solved(case, **SOLUTIONS[name]), case.reference)
             if len(events) >= LEAST_EVENTS:
-                found.append(events.assign(group=group, case=case.name, solution=name))
+                found.append(events.assign(source=source, network=network, solution=name))
     return pd.concat(found, ignore_index=True)
 
 
@@ -149,8 +153,8 @@ def agreement_of_halves(seeds, **settings):
 
 
 def report(events):
-    kind = events.group.str.split(",").str[0]
-    for keys in (["group", "solution"], [kind, "solution"], [kind]):
+    kind = events.source.where(events.source == "simulated", "real")
+    for keys in (["source", "network"], [kind, "solution"], [kind]):
         print(events.groupby(keys, sort=False).apply(summary).to_string(), end="\n\n")
     events = events.assign(off_km=np.hypot(events.epicenter_km, events.depth_km))
     for grade, rows in events.groupby("quality"):
@@ -167,8 +171,7 @@ def main():
     parser.add_argument("--seeds", type=int, default=6)
     parser.add_argument("--earths", type=int, default=24)
     options = parser.parse_args()
-    cases = [*real_cases(options.seeds), *unseen_cases(options.seeds)]
-    cases += simulated_cases(options.earths)
+    cases = [*real_cases(options.seeds), *simulated_cases(options.earths)]
     report(runs(cases, options.solutions))
     for name in options.solutions:
         ellipse, depth = agreement_of_halves(options.seeds, **SOLUTIONS[name])

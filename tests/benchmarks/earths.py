@@ -26,6 +26,7 @@ class Case:
     stations: pd.DataFrame
     model: VelocityModel | str
     reference: pd.DataFrame
+    reference_error_km: tuple[float, float] = (0.0, 0.0)  # one sigma: across, and in depth
 
 
 def random_earth(seed, events=80, stations=16):
@@ -60,20 +61,42 @@ def random_earth(seed, events=80, stations=16):
     size = rng.uniform(0.5, 4) * np.array([1, rng.uniform(0.3, 1), 0.6])
     middle = np.array([*centre_km / cell_km, rng.uniform(2.5, 8)])
     cells = middle + rng.uniform(-1, 1, (events, 3)) * size
-    sources = known.cloud(events, rng).assign(
+    return _timed(f"earth {seed}", rng, cells, cell_km, (vp, vp / ratio), stations, model)
+
+
+def faulted_earth(seed, events=200, stations=24):
+    """A swarm strung along a fault, with rock 12 to 22% slower on one side, as at Parkfield."""
+    rng = np.random.default_rng([seed, 1])
+    east, north, down = np.mgrid[-25:26, -25:26, 0 : DEPTH + 1]
+    turn, contrast = rng.uniform(0, np.pi), rng.uniform(0.06, 0.11)
+    along, across = np.array([[np.sin(turn), np.cos(turn)], [np.cos(turn), -np.sin(turn)]])
+    side = np.tanh((east * across[0] + north * across[1]) / 0.7)
+    vp = 6.0 * (1 - 0.3 * np.exp(-down / 2.5) + 0.004 * down) * (1 + contrast * side)
+    vp *= 1 + 0.02 * _smooth(rng, down.shape)
+    ratio = 1.76 - 0.03 * side + 0.02 * _smooth(rng, down.shape)
+    on_fault = rng.uniform(-8, 8, (events, 1)) * along + rng.normal(0, 0.2, (events, 1)) * across
+    cells = np.column_stack([on_fault, rng.uniform(2, 10, events)])
+    given_km_s = np.array([4.6, 5.6, 6.1, 6.4])
+    model = VelocityModel.layers([0, 2, 6, 14], given_km_s, given_km_s / 1.73)
+    return _timed(f"fault {seed}", rng, cells, 1.0, (vp, vp / ratio), stations, model)
+
+
+def _timed(name, rng, cells, cell_km, speeds, stations, model):
+    """Sources at these cells, read with some errors at stations that are drawn by chance."""
+    sources = known.cloud(len(cells), rng).assign(
         **known.placed(*cells.T[:2] * cell_km), depth_km=cells[:, 2] * cell_km
     )
     turn, reach = rng.uniform(0, 2 * np.pi, stations), rng.uniform(2, 24, stations)
     nodes = np.rint([reach * np.sin(turn), reach * np.cos(turn)]).astype(int)
     network = known.spiral(stations).assign(**known.placed(*nodes * cell_km))
     travel_s = cell_km * np.array(
-        [[_times(speed, node, cells) for speed in (vp, vp / ratio)] for node in nodes.T]
+        [[_times(speed, node, cells) for speed in speeds] for node in nodes.T]
     )
     readings = known.arrivals(sources, network)
     readings = known.delayed(readings, travel_s.transpose(2, 0, 1).ravel() - readings.true_travel_s)
     readings = known.noisy(readings, rng, rng.uniform(0.01, 0.05), freedom=4)
     readings = readings[rng.random(len(readings)) < np.where(readings.phase == "P", 0.9, 0.6)]
-    return Case(f"earth {seed}", readings.iloc[:, :4], network, model, sources)
+    return Case(name, readings.iloc[:, :4], network, model, sources)
 
 
 def _smooth(rng, shape):

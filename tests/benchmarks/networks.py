@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from reprocess import formats
+from reprocess.core.geodesy import distance_azimuth
 from tests.benchmarks.earths import Case
 
 SHARED = Path(__file__).resolve().parents[3] / "shared"
@@ -15,6 +16,9 @@ PLAIN = SHARED / "hengill/model_plain.csv"
 SETS = {"calaveras": ("model.csv", "hypodd"), "hengill": ("model_velest.csv", "velest")}
 IZU_LEAST_READINGS = 24
 JAPAN_LEAST_STATIONS = 12
+WELLS_FARTHEST_KM = 400
+SAME_PICKS = {"vallecito": "reference_comploc.csv", "friuli": "events.csv"}
+SAME_PICKS_LEAST_STATIONS = {"vallecito": 10, "friuli": 6}
 
 
 @cache
@@ -53,6 +57,42 @@ def izu():
     others = first.index[~first.index.isin(reference.event_id)][::4]
     chosen = readings.event_id.isin([*reference.event_id, *others])
     return Case("izu 2009", readings[chosen], stations, "jma2001", reference)
+
+
+def wells(plain=False):
+    """The first arrivals within 400 km. The reference is a calibrated relocation by mloc.
+
+    Its 90% errors are 0.6 km across and 1.1 km in depth.
+    """
+    readings = pd.read_csv(SHARED / "wells/readings.csv", dtype=str)
+    stations = pd.read_csv(SHARED / "wells/stations.csv", keep_default_na=False)
+    reference = formats.read(SHARED / "wells/reference_mloc.csv").events
+    middle = reference.latitude.median(), reference.longitude.median()
+    away_km = distance_azimuth(*middle, stations.latitude, stations.longitude)[0]
+    readings = readings[readings.station.isin(stations.station[away_km < WELLS_FARTHEST_KM])]
+    readings = readings[readings.phase.str.fullmatch("[PS][gbn]?")]
+    readings = readings.assign(phase=readings.phase.str[0], time=pd.to_datetime(readings.time))
+    readings = readings.sort_values("time").drop_duplicates(["event_id", "station", "phase"])
+    model = "jma2001" if plain else formats.read_model(SHARED / "wells/model.csv")
+    return Case(f"wells, {plain=}", readings, stations, model, reference, (0.28, 0.67))
+
+
+def same_picks(name, plain=False):
+    """The best-read events of Vallecito or Friuli, whose references rest on these very picks.
+
+    Such a reference shares the errors of a run with all its stations, or in its own model. So
+    these sets are to be thinned, and come in JMA2001 or the plain model.
+    """
+    readings, stations = _picks(name)
+    reference = pd.read_csv(SHARED / name / SAME_PICKS[name], dtype={"event_id": str})
+    if "depth_flag" in reference:
+        reference = reference[reference.depth_flag.isna()]
+    counts = readings.groupby("event_id").station.nunique()
+    well_read = counts.index[counts >= SAME_PICKS_LEAST_STATIONS[name]]
+    reference = reference[reference.event_id.isin(well_read)][:250]
+    readings = readings[readings.event_id.isin(reference.event_id)]
+    model = formats.read_model(PLAIN) if plain else "jma2001"
+    return Case(f"{name}, {plain=}", readings, stations, model, reference)
 
 
 def all_japan(seed, plain=False):

@@ -47,7 +47,7 @@ def test_a_correction_holds_only_between_its_dates():
 def test_sources_stay_out_of_the_water(method):
     """Times fit the mirror image above a flat floor just as well. A far island changes nothing."""
     rng = np.random.default_rng(3)
-    stations = known.spiral(8, 15, elevation_m=-4000.0)
+    stations = known.spiral(8, 15, elevation_m=-4000.0).assign(water_depth_m=4000.0)
     island = known.spiral(1, 1).assign(station="ISLE", **known.placed([90], [0]), elevation_m=300)
     stations, sources = pd.concat([stations, island]), known.cloud(30, rng, 6, (6, 8))
     readings = known.noisy(known.arrivals(sources, stations), rng, 0.02)
@@ -55,9 +55,11 @@ def test_sources_stay_out_of_the_water(method):
     assert np.abs(known.misses(catalog, sources).down_km).max() < 1
 
 
-def test_a_source_may_lie_above_sensors_in_boreholes():
+@pytest.mark.parametrize("is_said", [True, False])
+def test_a_source_may_lie_above_sensors_in_boreholes(is_said):
     stations = known.spiral(8, 10, elevation_m=-np.arange(1000, 3400, 300.0))
-    stations["sensor_depth_m"] = -stations.elevation_m
+    if is_said:
+        stations["sensor_depth_m"] = -stations.elevation_m
     sources = known.cloud(5, np.random.default_rng(4), 3, (0.3, 0.6))
     catalog = known.solve(known.arrivals(sources, stations), stations).catalog
     assert known.misses(catalog, sources).distance_km.max() < 0.05

@@ -6,7 +6,7 @@ import pytest
 
 from reprocess import InputError
 from reprocess.analysis.resolution import expected_errors
-from reprocess.locate import fit
+from reprocess.locate import data
 from reprocess.parallel import cluster
 from reprocess.runtime import progress
 from tests import known_sources as known
@@ -27,14 +27,14 @@ def test_blocks_and_threads(monkeypatch):
     monkeypatch.setenv("NUMBA_NUM_THREADS", "1")
     whole = known.solve(READINGS, STATIONS, **options)
     monkeypatch.setenv("NUMBA_NUM_THREADS", "3")
-    monkeypatch.setattr(fit, "_BLOCK_READINGS", 700)
+    monkeypatch.setattr(data, "_BLOCK_READINGS", 700)
     assert_same(known.solve(READINGS, STATIONS, **options), whole)
 
 
 def test_a_cluster_that_loses_a_worker(monkeypatch):
     distributed = pytest.importorskip("distributed")
     local, local_map = known.solve(READINGS, STATIONS), expected_errors(STATIONS)
-    monkeypatch.setattr(fit, "_BLOCK_READINGS", 50)
+    monkeypatch.setattr(data, "_BLOCK_READINGS", 50)
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 100}
     with (
         # By default, the survivor may wait 30 s for an answer from the one that was lost.
@@ -51,7 +51,7 @@ def test_a_cluster_that_loses_a_worker(monkeypatch):
 
         with cluster(workers.scheduler_address), progress.listening(lose_a_worker):
             remote, remote_map = known.solve(READINGS, STATIONS), expected_errors(STATIONS)
-        assert lost and workers.scheduler.n_tasks > 100
+        assert lost and workers.scheduler.n_tasks > len(READINGS) / 100
     assert_same(remote, local)
     pd.testing.assert_frame_equal(remote_map, local_map, check_exact=True)
 

@@ -13,7 +13,7 @@ import pytest
 from lxml import html
 
 from reprocess.core.geodesy import to_local
-from reprocess.locate.errors.grades import GRADES
+from reprocess.core.grades import GRADES
 from tests.site import made_up
 
 pytestmark = pytest.mark.xdist_group("site")

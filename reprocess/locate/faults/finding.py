@@ -8,6 +8,8 @@ import pandas as pd
 from reprocess.core import tables
 from reprocess.core.reasons import Unused
 from reprocess.core.results import FAULTS, Solution
+from reprocess.locate.corrections import look_up
+from reprocess.locate.data import labels
 from reprocess.locate.faults.rays import Rays
 from reprocess.locate.faults.stations import (
     CLOCK,
@@ -16,9 +18,7 @@ from reprocess.locate.faults.stations import (
     clock_faults,
     position_faults,
 )
-from reprocess.locate.fit import labels
-from reprocess.locate.geiger import Locator
-from reprocess.locate.joint import static
+from reprocess.locate.locator import Locator
 from reprocess.locate.screening import Screened, kept
 
 MINUTE_SLIP, PHASE_SWAP = "minute slip", "phase swap"
@@ -118,7 +118,7 @@ def _phase_swaps(timed: pd.DataFrame, rays: Rays) -> tuple[pd.DataFrame, pd.Seri
         rays.locator.travel_s(
             phase, ray["distance_km"], ray["depth_km"], ray["station_elevation_m"]
         )
-        + static.looked_up(statics, wrong["station"], phase)
+        + look_up(statics, wrong["station"], phase)
         for phase in "PS"
     )
     late_s = pd.Series(np.where(wrong["phase"] == "P", s_s - p_s, p_s - s_s), wrong.index)

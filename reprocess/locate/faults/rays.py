@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from reprocess.core.results import Solution
-from reprocess.locate.geiger import Locator
+from reprocess.locate.locator import Locator
 from reprocess.locate.screening import Screened
 
 _HYPOCENTER = ("latitude", "longitude", "depth_km")

@@ -8,7 +8,7 @@ import pandas as pd
 from reprocess.core.arrays import Floats
 from reprocess.core.geodesy import distance_azimuth, from_local
 from reprocess.locate.faults.rays import Rays
-from reprocess.locate.geiger import Locator
+from reprocess.locate.locator import Locator
 
 CLOCK, POSITION = "clock", "station position"
 MAD_TO_SIGMA = 1.48

@@ -1,145 +1,175 @@
 """What a Geiger kernel is asked about a block of events, and how it hands its answers back."""
 
 import math
+from enum import IntEnum
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from reprocess.core.arrays import Floats
-from reprocess.locate.kernel.descent import Trial
+from reprocess.locate.data import AT_TOP_KM
 from reprocess.locate.kernel.event import (
     Earth,
     Event,
     Hypocenter,
     Readings,
-    count_in_use,
+    count_unknowns,
     load,
-    reach_km,
     residual_s,
-    unknowns,
+    slant_km,
 )
-from reprocess.locate.kernel.normal import (
-    NO_STEP,
-    inverse,
-    normal_equations,
-    origin_variance,
-    quadratic,
-)
-from reprocess.locate.kernel.start import LOCATED, UNCONSTRAINED, examine, set_depth_range
+from reprocess.locate.kernel.normal import NO_STEP, SQUARES, Loss, accumulate, weigh_residual
+from reprocess.locate.kernel.start import Outcome, examine, find_earliest, find_top_km
 from reprocess.runtime.compiled import inner
-from reprocess.traveltime.lookup import MAX_DISTANCE_KM
+from reprocess.traveltime.lookup import MAX_DISTANCE_KM, column_at
 
-CONVERGED, BEST_MINIMUM, ROSE_INTO_AIR, GIVEN = range(4)
-NOT_CONVERGED, POORLY_RESOLVED, COARSE_STEPS, STEPS_ASKED = range(4, 8)
-AT_TOP_KM = 0.001
 
+class Depth(IntEnum):
+    """The kernels' codes for `reasons.DepthReason`."""
+
+    CONVERGED = 0
+    BEST_MINIMUM = 1
+    ROSE_INTO_AIR = 2
+    GIVEN = 3
+    NOT_CONVERGED = 4
+    POORLY_RESOLVED = 5
+    COARSE_STEPS = 6
+    STEPS_ASKED = 7
+
+
+class Effort(IntEnum):
+    """How much a kernel does from its start."""
+
+    SEARCH = 0  # look for other minima too
+    FOLLOW = 1  # go to the nearest minimum
+    MINIMISE = 2  # likewise, with the standard deviations exactly as given
+    EVALUATE = 3  # stay, and give the residuals and the Jacobian
+
+
+QUESTION = np.dtype(
+    [
+        ("event", "i8"),  # one that is asked about twice in a row goes on from its last answer
+        ("up", "f8", (3,)),  # the start; NaN for none
+        *[(name, "f8") for name in ("depth_km", "origin_s")],
+        *[(name, "f8") for name in ("top_km", "bottom_km")],  # a NaN top is found from the stations
+        *[(name, "i8") for name in ("holds_epicenter", "holds_origin")],
+    ]
+)
 ANSWER = np.dtype(
     [
-        ("outcome", "i8"),
-        ("depth_reason", "i8"),
+        *[(name, "i8") for name in ("outcome", "depth_reason", "degrees_of_freedom")],
         ("up", "f8", (3,)),
-        *[(name, "f8") for name in ("depth_km", "origin_s", "top_km", "reach_km")],
-        *[(name, "f8") for name in ("sum_squares", "freedom")],
-        # Covariances, if the readings' standard deviations are as assumed
-        *[(name, "f8") for name in ("east_east", "east_north", "north_north")],
-        *[(name, "f8") for name in ("depth_depth", "origin_origin")],
+        *[(name, "f8") for name in ("depth_km", "origin_s", "top_km", "slant_km")],
+        *[(name, "f8") for name in ("scale", "misfit", "chi_square")],
+        ("normal", "f8", (4, 4)),
     ]
 )
 
 
 class Batch(NamedTuple):
-    """A kernel's input and output. NaN stands for "not given"."""
+    """A kernel's input and output."""
 
     readings: Readings
-    start: Floats  # [event, (up x, y, z, depth)]
-    fixed_depth_km: Floats
-    ceiling_km: float
-    least_depth_km: float  # that the method can give, whatever the ceiling
+    questions: NDArray[Any]  # of QUESTION
+    effort: int
+    tail_freedom: float  # ν of Student's t; infinite for least squares
+    tolerance: float  # of the last step, as a part of the way to the nearest station
+    growth: Floats  # what multiplies a standard deviation, at each column of the travel-time grid
+    least_depth_km: float  # that the method can give, whatever the top
     min_readings: int
-    thorough: bool  # look for other minima than the one nearest the start
-    answers: NDArray[Any]  # of ANSWER; the rest are by reading
-    dropped_in: NDArray[np.int16]
+    answers: NDArray[Any]  # of ANSWER; the rest are by reading, and empty if they are not wanted
+    rejected_round: NDArray[np.int16]
     residual_s: Floats
     distance_km: Floats
     sigma_s: Floats
     weight: Floats  # 1 / sigma, less what a heavy-tailed misfit takes off
-    leverage: Floats
+    travel_s: NDArray[np.float32]
+    jacobian: NDArray[np.float32]  # [reading, (east, north, depth, origin time)]
 
 
 @inner
 def begin(earth: Earth, batch: Batch, index: int, event: Event) -> bool:
-    """Load an event. If it cannot be located, record why and return False."""
-    load(earth, batch.readings, index, event)
-    set_depth_range(
-        earth, event, batch.fixed_depth_km[index], batch.ceiling_km, batch.least_depth_km
-    )
-    batch.answers[index].outcome = examine(earth, event, batch.min_readings)
-    return bool(batch.answers[index].outcome == LOCATED)
+    """Load a question's event. If it cannot be located, record why and return False."""
+    question, answer = batch.questions[index], batch.answers[index]
+    known_origin_s = question.origin_s if question.holds_origin else np.nan
+    load(earth, batch.readings, question.event, known_origin_s, event)
+    event.holds_epicenter, event.start[3] = question.holds_epicenter, question.depth_km
+    event.start[0], event.start[1], event.start[2] = question.up[0], question.up[1], question.up[2]
+    event.top_km, event.bottom_km = question.top_km, question.bottom_km
+    if batch.effort >= Effort.MINIMISE:
+        is_lost = math.isnan(question.depth_km)
+        answer.outcome = Outcome.UNCONSTRAINED.value * is_lost
+        return not is_lost
+    find_earliest(event)
+    if math.isnan(event.top_km):
+        event.top_km = find_top_km(earth, event)
+    if event.top_km < event.bottom_km:
+        event.top_km = max(event.top_km, batch.least_depth_km)
+    if not event.holds_epicenter:
+        answer.outcome = examine(earth, event, batch.min_readings)
+    return bool(answer.outcome == Outcome.LOCATED)
 
 
 @inner
-def given_start(batch: Batch, index: int, event: Event, otherwise: Hypocenter) -> Hypocenter:
-    """The event's earlier solution, if it has one."""
-    start = batch.start[index]
-    if math.isnan(start[3]):
-        return otherwise
-    depth_km = min(max(start[3], event.top_km), event.bottom_km)
-    return Hypocenter((start[0], start[1], start[2]), depth_km, 0.0)
+def weigh_by_distance(batch: Batch, index: int, event: Event) -> None:
+    """Set the precisions for the present distances."""
+    readings, growth = batch.readings, batch.growth
+    first = readings.first[batch.questions[index].event]
+    for i in range(event.count):
+        column = column_at(min(MAX_DISTANCE_KM, event.distance_km[i]))
+        near, row = np.uint64(column), np.uint64(first + i)
+        factor = growth[near] + (column - near) * (growth[near + np.uint64(1)] - growth[near])
+        event.precision[i] = 1 / ((readings.sigma_s[row] * factor) ** 2 + readings.rounding_s2[row])
+        event.in_use[i] = event.precision[i] * (event.rejected_round[i] == 0)
 
 
 @inner
-def _soften(event: Event, trial: Trial) -> float:
-    """Fold the heavy-tailed weights into `in_use`, and return the sum of squares that goes with it.
+def finish(
+    batch: Batch, index: int, event: Event, at: Hypocenter, loss: Loss, depth_reason: int
+) -> None:
+    """Record the solution at which the event is linearised.
 
-    The variance of an M-estimate is Σψ² / mean(ψ')² where least squares has Σz², with
-    Huber's factor for small samples. He squares it; here that made errors too wide at 4 stations.
+    The variance of an M-estimate has Σψ² / mean(ψ′)² where least squares has chi-square, with
+    Huber's factor for small samples.
     """
-    psi2 = slope = slope2 = shares = 0.0
-    count = count_in_use(event)
+    answer, question = batch.answers[index], batch.questions[index]
+    count = psi2 = slopes = slopes2 = weights = 0.0
     for i in range(event.count):
-        z2 = residual_s(event, i, trial.at.origin_s) ** 2 * event.in_use[i]
-        share = (event.in_use[i] > 0) / (1 + z2 * event.doubted[i] / trial.softness**2)
-        psi2, shares = psi2 + z2 * share**2, shares + share
-        slope, slope2 = slope + share * (2 * share - 1), slope2 + (share * (2 * share - 1)) ** 2
-        event.in_use[i] *= share
-    for i in range(event.count):
-        event.in_use[i] *= count / shares
-    mean_slope = max(slope / count, 0.3)
-    small_sample = 1 + unknowns(event) / count * max(slope2 / count / mean_slope**2 - 1, 0.0)
-    return psi2 * small_sample / mean_slope**2
+        z2 = residual_s(event, i, at.origin_s) ** 2 * event.in_use[i]
+        weight, slope = weigh_residual(z2 * event.doubted[i], loss)
+        if weight == 0 and event.in_use[i] > 0:
+            event.rejected_round[i] = 1
+        event.in_use[i] *= weight
+        if event.in_use[i] > 0:
+            count, psi2, weights = count + 1, psi2 + z2 * weight**2, weights + weight
+            slopes, slopes2 = slopes + slope, slopes2 + slope**2
+    unknowns, mean_slope = count_unknowns(event), max(slopes / count, 0.3)
+    small_sample = 1 + unknowns / count * max(slopes2 / count / mean_slope**2 - 1, 0.0)
+    answer.chi_square = psi2 * small_sample**2 / mean_slope**2
+    answer.degrees_of_freedom = count - unknowns
+    accumulate(event, at.origin_s, NO_STEP, SQUARES, False)
+    for i in range(4):
+        for j in range(4):
+            answer.normal[i, j] = event.normal[i, j] * count / weights
 
-
-@inner
-def finish(batch: Batch, index: int, event: Event, trial: Trial, depth_reason: int) -> None:
-    """Record the solution at which the event is linearised."""
-    at, answer = trial.at, batch.answers[index]
-    answer.sum_squares = _soften(event, trial)
-    answer.freedom = count_in_use(event) - unknowns(event)
-    free = event.top_km < event.bottom_km
-    at_top = at.depth_km < event.top_km + AT_TOP_KM
-    answer.depth_reason = GIVEN if not free else ROSE_INTO_AIR if at_top else depth_reason
+    answer.depth_reason = depth_reason
+    if at.depth_km < event.top_km + AT_TOP_KM:
+        is_free = event.top_km < event.bottom_km
+        answer.depth_reason = (Depth.ROSE_INTO_AIR if is_free else Depth.GIVEN).value
     answer.up[0], answer.up[1], answer.up[2] = at.up
-    answer.depth_km, answer.top_km, answer.reach_km = at.depth_km, event.top_km, reach_km(event, at)
-    answer.origin_s = at.origin_s if event.has_clock else np.nan
+    answer.depth_km, answer.top_km, answer.slant_km = at.depth_km, event.top_km, slant_km(event, at)
+    unsolved_s = question.origin_s if question.holds_origin else np.nan
+    answer.origin_s = at.origin_s if event.has_clock else unsolved_s
 
-    normal = normal_equations(event, at.origin_s, NO_STEP, np.inf)
-    covariance = inverse(normal.matrix, not at_top)
-    answer.east_east, answer.east_north = covariance.ee, covariance.en
-    answer.north_north, answer.depth_depth = covariance.nn, covariance.zz
-    answer.origin_origin = origin_variance(normal, covariance)
-    if not (0 < covariance.ee + covariance.nn < np.inf and answer.reach_km < MAX_DISTANCE_KM):
-        answer.outcome = UNCONSTRAINED
-
-    mean, first = normal.mean_slope, batch.readings.first[index]
-    per_clock_weight = 1 / normal.clock_weight if normal.clock_weight > 0 else 0.0
-    for i in range(event.count):
-        timed, row = event.timed[i], np.uint64(first + i)
-        east, north = event.by_east[i] - timed * mean[0], event.by_north[i] - timed * mean[1]
-        spread = quadratic(covariance, east, north, event.by_depth[i] - timed * mean[2])
-        batch.leverage[row] = event.in_use[i] * (spread + timed * per_clock_weight)
+    first = batch.readings.first[question.event]
+    for i in range(event.count * (len(batch.weight) > 0)):
+        row = np.uint64(first + i)
         batch.residual_s[row] = residual_s(event, i, at.origin_s)
-        batch.distance_km[row] = event.distance_km[i]
+        batch.distance_km[row], batch.weight[row] = event.distance_km[i], math.sqrt(event.in_use[i])
         batch.sigma_s[row] = 1 / math.sqrt(event.precision[i])
-        batch.weight[row] = math.sqrt(event.in_use[i])
-        batch.dropped_in[row] = event.dropped_in[i]
+        batch.rejected_round[row] = event.rejected_round[i]
+        batch.travel_s[row] = event.seconds[i] - event.delay_s[i]
+        batch.jacobian[row, 0], batch.jacobian[row, 3] = event.partial_east[i], event.timed[i]
+        batch.jacobian[row, 1] = event.partial_north[i]
+        batch.jacobian[row, 2] = event.partial_depth[i]

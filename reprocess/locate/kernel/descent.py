@@ -1,7 +1,9 @@
-"""Go downhill from a trial hypocenter to the nearest minimum of the misfit."""
+"""Converge on the nearest minimum of one event's misfit, by a quasi-Newton method.
 
-import math
-from typing import NamedTuple
+Geiger's equations ignore the bending of the travel-time curves, which decides the minimum near the
+surface and in thin networks. The BFGS update learns it from the gradients. At a layer's boundary
+the misfit has a corner, in which any such method stalls, so each layer is searched by itself.
+"""
 
 import numpy as np
 
@@ -10,97 +12,129 @@ from reprocess.locate.kernel.event import (
     Event,
     Hypocenter,
     Step,
-    count_in_use,
     linearise,
     moved,
-    reach_km,
-    restore,
-    save,
-    unknowns,
+    slant_km,
 )
 from reprocess.locate.kernel.normal import (
     NO_STEP,
+    Loss,
+    accumulate,
     length_km,
     misfit,
-    normal_equations,
     solve,
     stepped_residual_s,
 )
 from reprocess.runtime.compiled import inner
 
-# A descent ends at a step shorter than this part of the distance to the nearest station.
-ROUGH, FINE = 0.03, 0.001
-_MAX_STEPS = 80
-_MAX_REWEIGHTINGS = 6
-# With Gaussian errors, the part of its weight that a reading loses at a softness of 1.5 sigma.
-_USUAL_DISCOUNT = 0.23
-
-
-class Trial(NamedTuple):
-    """A hypocenter, and the softness that suits its residuals, in standard deviations."""
-
-    at: Hypocenter
-    softness: float
+_MOST_STEPS = 300
+_INSIDE_KM = 1e-8  # how far from a boundary a source stays, so that its side is known
 
 
 @inner
-def adapted(softness: float, discounted: float, freedom: int, least_softness: float) -> float:
-    """Move the softness toward the spread of the residuals, as an M-estimate of scale does.
-
-    A start far from the source is so fitted much as by least squares, and outliers are told
-    apart only as the fit improves.
-    """
-    if math.isinf(least_softness):
-        return least_softness
-    # A discount counts at most 1, so that a few wild readings cannot hold the softness up.
-    return max(softness * math.sqrt(discounted / (1.5 + _USUAL_DISCOUNT * freedom)), least_softness)
+def take_short_step(earth: Earth, event: Event, at: Hypocenter, step: Step) -> Hypocenter:
+    """Move so little that the linearisation still holds."""
+    for i in range(event.count):
+        event.delay_s[i] = stepped_residual_s(event, i, -step.later_s, step)
+    return moved(earth, at, step)
 
 
 @inner
-def plan(
-    event: Event, trial: Trial, least_softness: float, radius_km: float, tolerance_km: float
-) -> tuple[Step, float]:
-    """The best step and softness for the linearised problem, by reweighted least squares."""
-    at, softness = trial
-    freedom = count_in_use(event) - unknowns(event)
-    up_km, down_km = at.depth_km - event.top_km, event.bottom_km - at.depth_km
-    step = NO_STEP
-    for _ in range(_MAX_REWEIGHTINGS):
-        normal = normal_equations(event, at.origin_s, step, softness)
-        last, step = step, solve(normal, radius_km, up_km, down_km)
-        if math.isinf(softness):
-            break
-        before, softness = softness, adapted(softness, normal.discounted, freedom, least_softness)
-        change = Step(step[0] - last[0], step[1] - last[1], step[2] - last[2], 0.0)
-        if length_km(change) < max(tolerance_km, 0.1 * length_km(step)) and softness > 0.8 * before:
-            break
-    return step, softness
+def largest_y(loss: Loss) -> float:
+    """Where the weight reaches 0, and the misfit stops growing."""
+    return 1 / loss.cutoff - 1
 
 
 @inner
-def descend(
-    earth: Earth, event: Event, trial: Trial, least_softness: float, tolerance: float
-) -> Trial:
-    """Geiger's method in a trust region. The event is linearised at the trial, before and after."""
-    at, softness = trial
-    radius_km = 2 * reach_km(event, at)
-    for _ in range(_MAX_STEPS):
-        tolerance_km = tolerance * reach_km(event, at)
-        step, softness = plan(event, Trial(at, softness), least_softness, radius_km, tolerance_km)
-        length = length_km(step)
-        if not length > tolerance_km:
-            if length >= 0:
-                for i in range(event.count):
-                    event.delay_s[i] = stepped_residual_s(event, i, -step.later_s, step)
-                at = moved(earth, at, step)
-            break
-        before = misfit(event, at.origin_s, NO_STEP, softness, np.inf)
-        save(event)
-        there = moved(earth, at, step)
-        linearise(earth, event, there)
-        if misfit(event, there.origin_s, NO_STEP, softness, np.inf) <= before:
-            at, radius_km = there, max(radius_km, 2 * length)
+def _update_hessian(event: Event, step: Step) -> None:
+    """BFGS, with Powell's damping, from the right sides before and after a step."""
+    hessian, predicted, seen = event.hessian, event.work[0], event.work[1]
+    predicted_curvature = seen_curvature = 0.0
+    for i in range(4):
+        predicted[i], seen[i] = 0.0, hessian[i, 4] - event.right_side[i]
+        for j in range(4):
+            predicted[i] += hessian[i, j] * step[j]
+        predicted_curvature += predicted[i] * step[i]
+        seen_curvature += seen[i] * step[i]
+    if seen_curvature < 0.2 * predicted_curvature:
+        share = 0.8 * predicted_curvature / (predicted_curvature - seen_curvature)
+        seen_curvature = 0.2 * predicted_curvature
+        for i in range(4):
+            seen[i] = share * seen[i] + (1 - share) * predicted[i]
+    for i in range(4 * (predicted_curvature > 0)):
+        for j in range(4):
+            hessian[i, j] += seen[i] * seen[j] / seen_curvature
+            hessian[i, j] -= predicted[i] * predicted[j] / predicted_curvature
+
+
+@inner
+def _find_layer_km(earth: Earth, event: Event, depth_km: float) -> tuple[float, float]:
+    """The depths between which a source may move without meeting a boundary."""
+    top_km, bottom_km = event.top_km, event.bottom_km
+    for boundary_km in earth.boundary_km:
+        if boundary_km <= depth_km:
+            top_km = max(top_km, min(boundary_km + _INSIDE_KM, bottom_km))
         else:
-            restore(event)
-            radius_km = length / 4
-    return Trial(at, softness)
+            bottom_km = min(bottom_km, max(boundary_km - _INSIDE_KM, top_km))
+    return top_km, bottom_km
+
+
+@inner
+def minimise(
+    earth: Earth, event: Event, at: Hypocenter, loss: Loss, tolerance: float
+) -> Hypocenter:
+    """Step until the next step is shorter than `tolerance` times the way to the nearest station.
+
+    The event is linearised at the hypocenter, before and after.
+    """
+    slant, (top_km, bottom_km) = slant_km(event, at), _find_layer_km(earth, event, at.depth_km)
+    step, there, least, fraction, crossed_km = NO_STEP, at, np.inf, 1.0, np.inf
+    is_back = False
+    for number in range(_MOST_STEPS):
+        if number > 0:
+            linearise(earth, event, there)
+        if is_back:
+            break
+        accumulate(event, there.origin_s, NO_STEP, loss, True)
+        value, is_new = (
+            misfit(event, there.origin_s, NO_STEP, loss, largest_y(loss)),
+            least == np.inf,
+        )
+        if not is_new:  # a step that failed shows the curvature too
+            _update_hessian(event, step)
+        is_better = value <= least + 1e-9  # which rounding may add
+        if is_better:
+            at, least = there, value
+        fraction = min(2 * fraction, 1.0) if is_better else fraction / 2
+        for i in range(4):
+            if is_better:
+                event.hessian[i, 4] = event.right_side[i]
+            event.right_side[i] = event.hessian[i, 4]
+            for j in range(4):
+                if is_new:
+                    event.hessian[i, j] = event.normal[i, j]
+                event.normal[i, j] = event.hessian[i, j]
+        # Short steps at first keep a loose event from leaping into another basin.
+        radius_km = slant * max(tolerance * 5, 0.02 * (1 + number / 4))
+        step = solve(event, radius_km, at.depth_km - top_km, bottom_km - at.depth_km)
+        step = Step(fraction * step[0], fraction * step[1], fraction * step[2], fraction * step[3])
+        there = moved(earth, at, step)
+        # An error of the origin time counts as the way that a wave goes in it.
+        if length_km(step) + 5 * abs(step.later_s) > tolerance * slant and number < _MOST_STEPS - 2:
+            continue
+
+        across_km = 3 * _INSIDE_KM * (1 if there.depth_km > bottom_km - _INSIDE_KM else -1)
+        beyond_km = there.depth_km + across_km
+        is_open = event.top_km < beyond_km < event.bottom_km and abs(beyond_km - crossed_km) > 1e-6
+        if is_open and not top_km <= beyond_km <= bottom_km and number < _MOST_STEPS - 2:
+            there, crossed_km = Hypocenter(there.up, beyond_km, there.origin_s), beyond_km
+            (top_km, bottom_km), least, fraction = (
+                _find_layer_km(earth, event, beyond_km),
+                np.inf,
+                1.0,
+            )
+        elif is_better and length_km(step) >= 0:
+            return take_short_step(earth, event, at, step)
+        else:
+            there, is_back = at, True
+    return at

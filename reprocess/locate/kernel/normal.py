@@ -1,114 +1,98 @@
-"""The normal equations of one event, their solution and their inverse.
+"""The misfit of one event, its normal equations, and their solution.
 
-A reading of standardised residual z counts with the weight 1 / (1 + (z / softness)²), which is the
-gradient of a Student-t misfit. An infinite softness is least squares.
+A reading with the residual r and the standard deviation σ has y = r² / (ν s² σ²), where s is the
+event's scale. Its weight is q = (1 / (1 + y) - q₀) / (1 - q₀), and 0 where that is negative.
+With q₀ = 0 this is the weight of Student's t (Lange, Little and Taylor, 1989); with ν infinite it
+is least squares.
 """
 
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from reprocess.locate.kernel.event import Event, Step, Vector, residual_s
+from reprocess.locate.kernel.event import Event, Step, residual_s
 from reprocess.runtime.compiled import inner
 
 NO_STEP = Step(0.0, 0.0, 0.0, 0.0)
 
 
-class Symmetric(NamedTuple):
-    """A symmetric matrix over east, north and depth."""
+class Loss(NamedTuple):
+    """How a residual counts."""
 
-    ee: float
-    en: float
-    ez: float
-    nn: float
-    nz: float
-    zz: float
+    hardness: float  # 1 / (ν s²); 0 for least squares
+    cutoff: float  # q₀
 
 
-class Normal(NamedTuple):
-    """Normal equations with the origin time taken out, by measuring from weighted means."""
-
-    matrix: Symmetric
-    gradient: Vector
-    mean_slope: Vector
-    mean_residual_s: float
-    clock_weight: float
-    discounted: float  # the sum of what the readings' weights fall short of 1
+SQUARES = Loss(0.0, 0.0)
 
 
 @inner
 def stepped_residual_s(event: Event, i: int, origin_s: float, step: Step) -> float:
     """The residual that the linearisation predicts after a step."""
-    moved_s = event.by_east[i] * step.east_km + event.by_north[i] * step.north_km
-    moved_s += event.by_depth[i] * step.down_km
+    moved_s = event.partial_east[i] * step.east_km + event.partial_north[i] * step.north_km
+    moved_s += event.partial_depth[i] * step.down_km
     return residual_s(event, i, origin_s + step.later_s) - moved_s
 
 
 @inner
-def normal_equations(event: Event, origin_s: float, step: Step, softness: float) -> Normal:
-    """The equations for the whole step, with the weights that `step` would give."""
-    hardness = 1 / softness**2
-    ee = en = ez = nn = nz = zz = er = nr = zr = te = tn = tz = tr = tt = discounted = 0.0
-    for i in range(event.count):
-        z2 = stepped_residual_s(event, i, origin_s, step) ** 2 * event.in_use[i]
-        share = 1 / (1 + z2 * event.doubted[i] * hardness)
-        w, r = share * event.in_use[i], residual_s(event, i, origin_s)
-        e, n, z, wt = event.by_east[i], event.by_north[i], event.by_depth[i], w * event.timed[i]
-        ee, en, ez, er = ee + w * e * e, en + w * e * n, ez + w * e * z, er + w * e * r
-        nn, nz, nr = nn + w * n * n, nz + w * n * z, nr + w * n * r
-        zz, zr = zz + w * z * z, zr + w * z * r
-        te, tn, tz, tr, tt = te + wt * e, tn + wt * n, tz + wt * z, tr + wt * r, tt + wt
-        discounted += 1 - share
-    per_weight = 1 / tt if tt > 0 else 0.0
-    e, n, z, r = te * per_weight, tn * per_weight, tz * per_weight, tr * per_weight
-    matrix = Symmetric(ee - te * e, en - te * n, ez - te * z, nn - tn * n, nz - tn * z, zz - tz * z)
-    return Normal(matrix, (er - te * r, nr - tn * r, zr - tz * r), (e, n, z), r, tt, discounted)
+def weigh_residual(z2: float, loss: Loss) -> tuple[float, float]:
+    """The weight q of a squared standardised residual, and the slope ψ′ of its influence q z."""
+    student = 1 / (1 + z2 * loss.hardness)
+    kept = (student > loss.cutoff) / (1 - loss.cutoff)
+    return kept * (student - loss.cutoff), kept * (student * (2 * student - 1) - loss.cutoff)
 
 
 @inner
-def misfit(event: Event, origin_s: float, step: Step, softness: float, blunder: float) -> float:
-    """Chi-square, or its heavy-tailed counterpart, after a step of the linearised problem.
+def accumulate(event: Event, origin_s: float, step: Step, loss: Loss, newton: bool) -> float:
+    """Fill in the normal equations for the whole step, with the weights that `step` would give.
 
-    A residual beyond `blunder` times the softness costs no more for being larger.
+    For Newton's method the matrix has ψ′ in place of the weights, kept positive. Returns Σ (1 - q).
     """
-    total = 0.0
-    if math.isinf(softness):
-        for i in range(event.count):
-            total += stepped_residual_s(event, i, origin_s, step) ** 2 * event.in_use[i]
-        return total
-    # One logarithm serves as many factors as cannot overflow.
-    hardness, product = 1 / softness**2, 1.0
+    ee = en = ez = et = nn = nz = nt = zz = zt = tt = er = nr = zr = tr = lost = 0.0
+    least = 0.15 if newton else 1.0
     for i in range(event.count):
         z2 = stepped_residual_s(event, i, origin_s, step) ** 2 * event.in_use[i]
-        product *= 1 + min(z2 * event.doubted[i] * hardness, blunder**2)
-        total += z2 * (1 - event.doubted[i]) * hardness
-        if product > 1e200:
-            total, product = total + math.log(product), 1.0
-    return (total + math.log(product)) / hardness
+        weight, slope = weigh_residual(z2 * event.doubted[i], loss)
+        w = (slope if slope > least * weight else least * weight) * event.in_use[i]
+        r = weight * event.in_use[i] * residual_s(event, i, origin_s)
+        e, n, z = event.partial_east[i], event.partial_north[i], event.partial_depth[i]
+        t = event.timed[i]
+        ee, en, ez, et = ee + w * e * e, en + w * e * n, ez + w * e * z, et + w * e * t
+        nn, nz, nt = nn + w * n * n, nz + w * n * z, nt + w * n * t
+        zz, zt, tt = zz + w * z * z, zt + w * z * t, tt + w * t
+        er, nr, zr, tr, lost = er + e * r, nr + n * r, zr + z * r, tr + t * r, lost + 1 - weight
+    entries = (ee, en, ez, et, en, nn, nz, nt, ez, nz, zz, zt, et, nt, zt, tt, er, nr, zr, tr)
+    for i in range(4):
+        event.right_side[i] = entries[16 + i]
+        for j in range(4):
+            event.normal[i, j] = entries[4 * i + j]
+    return lost
+
+
+@inner
+def misfit(event: Event, origin_s: float, step: Step, loss: Loss, largest_y: float) -> float:
+    """Σ ν s² (ln(1 + y) - q₀ y) / (1 - q₀) after a step of the linearised problem, with y at most
+    `largest_y`. For small residuals it is chi-square."""
+    squares, product, logs, lost = 0.0, 1.0, 0.0, 0.0
+    for i in range(event.count):
+        z2 = stepped_residual_s(event, i, origin_s, step) ** 2 * event.in_use[i]
+        doubted = event.doubted[i] * (loss.hardness > 0)
+        y = min(z2 * doubted * loss.hardness, largest_y)
+        squares, product, lost = squares + z2 * (1 - doubted), product * (1 + y), lost + y
+        if product > 1e200:  # one logarithm serves as many factors as cannot overflow
+            logs, product = logs + math.log(product), 1.0
+    if loss.hardness == 0:
+        return squares
+    logs += math.log(product) - loss.cutoff * lost
+    return squares + logs / ((1 - loss.cutoff) * loss.hardness)
 
 
 @inner
 def chi_square(event: Event, origin_s: float) -> float:
     """The sum of the squared standardised residuals."""
-    return misfit(event, origin_s, NO_STEP, np.inf, np.inf)
-
-
-@inner
-def _damped_step(normal: Normal, damping: float, up_km: float, down_km: float) -> Step:
-    m, (ge, gn, gz) = normal.matrix, normal.gradient
-    ee, nn = m.ee + damping, m.nn + damping
-    per_determinant = 1 / (ee * nn - m.en**2)
-    # The best epicenter at this depth, and how it slides as the depth grows.
-    east, north = (nn * ge - m.en * gn) * per_determinant, (ee * gn - m.en * ge) * per_determinant
-    east_slide = (nn * m.ez - m.en * m.nz) * per_determinant
-    north_slide = (ee * m.nz - m.en * m.ez) * per_determinant
-    curvature = m.zz + damping - m.ez * east_slide - m.nz * north_slide
-    down = min(max((gz - m.ez * east - m.nz * north) / curvature, -up_km), down_km)
-    east, north = east - east_slide * down, north - north_slide * down
-    mean = normal.mean_slope
-    later = normal.mean_residual_s - mean[0] * east - mean[1] * north - mean[2] * down
-    return Step(east, north, down, later)
+    total = 0.0
+    for i in range(event.count):
+        total += residual_s(event, i, origin_s) ** 2 * event.in_use[i]
+    return total
 
 
 @inner
@@ -118,42 +102,39 @@ def length_km(step: Step) -> float:
 
 
 @inner
-def solve(normal: Normal, radius_km: float, up_km: float, down_km: float) -> Step:
-    """The best step no longer than `radius_km`, that rises and sinks no more than allowed."""
-    m, gradient = normal.matrix, normal.gradient
-    damping = 1e-11 * (m.ee + m.nn + m.zz) + 1e-100
-    step = _damped_step(normal, damping, up_km, down_km)
+def solve(event: Event, radius_km: float, up_km: float, down_km: float) -> Step:
+    """The best step no longer than `radius_km`, that rises and sinks no more than allowed.
+
+    Gaussian elimination ends at the depth, so the epicenter suits whatever depth is allowed.
+    Levenberg's damping grows until the step is short enough.
+    """
+    a, side, step = event.work, event.right_side, NO_STEP
+    damping = 1e-11 * (event.normal[0, 0] + event.normal[1, 1] + event.normal[2, 2])
     for _ in range(60):
+        for i in range(4):  # in the order of time, east, north and depth
+            for j in range(4):
+                a[i, j] = event.normal[(i + 3) % 4, (j + 3) % 4]
+            a[i, i], a[i, 4] = a[i, i] + damping * (i > 0) + 1e-100, side[(i + 3) % 4]
+        for k in range(3):
+            for i in range(k + 1, 4):
+                factor = a[k, i] / a[k, k]
+                for j in range(i, 5):
+                    a[i, j] -= factor * a[k, j]
+        down = min(max(a[3, 4] / a[3, 3], -up_km), down_km)
+        north = (a[2, 4] - a[2, 3] * down) / a[2, 2]
+        east = (a[1, 4] - a[1, 2] * north - a[1, 3] * down) / a[1, 1]
+        later = (a[0, 4] - a[0, 1] * east - a[0, 2] * north - a[0, 3] * down) / a[0, 0]
+        step = Step(east, north, down, later)
         length = length_km(step)
         if not length > radius_km:
             break
-        gain = gradient[0] * step.east_km + gradient[1] * step.north_km + gradient[2] * step.down_km
+        gain = side[0] * east + side[1] * north + side[2] * down + side[3] * later
+        gain -= side[3] ** 2 / a[0, 0]
         damping = max(1.5 * damping, damping + (length / radius_km - 0.9) * gain / length**2)
-        step = _damped_step(normal, damping, up_km, down_km)
     return step
 
 
 @inner
-def inverse(m: Symmetric, depth_is_free: bool) -> Symmetric:
-    """The covariance for readings of unit variance. A held depth has none."""
-    if not depth_is_free:
-        determinant = m.ee * m.nn - m.en**2
-        return Symmetric(m.nn / determinant, -m.en / determinant, 0.0, m.ee / determinant, 0.0, 0.0)
-    zz = m.zz + 1e-11 * (m.ee + m.nn + m.zz)
-    ee, en, ez = m.nn * zz - m.nz**2, m.ez * m.nz - m.en * zz, m.en * m.nz - m.ez * m.nn
-    nn, nz, zz = m.ee * zz - m.ez**2, m.en * m.ez - m.ee * m.nz, m.ee * m.nn - m.en**2
-    scale = 1 / (m.ee * ee + m.en * en + m.ez * ez)
-    return Symmetric(ee * scale, en * scale, ez * scale, nn * scale, nz * scale, zz * scale)
-
-
-@inner
-def quadratic(m: Symmetric, e: float, n: float, z: float) -> float:
-    """vᵀ M v."""
-    return e * (m.ee * e + 2 * (m.en * n + m.ez * z)) + n * (m.nn * n + 2 * m.nz * z) + m.zz * z * z
-
-
-@inner
-def origin_variance(normal: Normal, covariance: Symmetric) -> float:
-    """Variance of the origin time; infinite if there are only S-P times."""
-    e, n, z = normal.mean_slope
-    return 1 / normal.clock_weight + quadratic(covariance, e, n, z)
+def depth_variance(event: Event) -> float:
+    """After `solve`, the inverse of its last pivot."""
+    return 1 / event.work[3, 3]

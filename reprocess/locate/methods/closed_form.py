@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -13,28 +12,34 @@ from reprocess.core.errors import InputError
 from reprocess.core.geodesy import from_local, to_local
 from reprocess.core.models import VelocityModel
 from reprocess.core.reasons import DepthReason, Unlocated, Unused
-from reprocess.core.settings import ELLIPSE_SCALE, INTERVAL_SCALE, Settings
+from reprocess.core.settings import INTERVAL_SCALE, Settings
 from reprocess.core.tables import numbers
-from reprocess.locate.errors.ellipse import ellipse_columns
-from reprocess.locate.errors.sensitivity import sensitivity
-from reprocess.locate.fit import S_MINUS_P, Fit, Observations, P, S, is_known
-from reprocess.locate.kernel.event import Earth
-from reprocess.locate.kernel.figure import place_stations
-from reprocess.locate.known import held_at_known_places
+from reprocess.locate.data import (
+    DEPTH_REASONS,
+    ERROR_METHODS,
+    REASONS,
+    S_MINUS_P,
+    UNUSED,
+    Fit,
+    Hypocenters,
+    Observations,
+    P,
+    Residuals,
+    S,
+    phrases,
+)
+from reprocess.locate.kernel.ellipsoid import place_stations
+from reprocess.locate.locator import evaluate
+from reprocess.locate.uncertainty.model_errors import propagate_vp_vs
+from reprocess.locate.uncertainty.summary import summarise
+from reprocess.traveltime.lookup import MAX_DEPTH_KM
 
+# How a model's error moves a source hardly depends on its velocities, so one serves every κ.
 _ANY_HALF_SPACE = VelocityModel.layers([0], [5.0], [2.9])
 Reasons = NDArray[np.object_]
-_SOLVED = [
-    "origin_s",
-    "latitude",
-    "longitude",
-    "depth_km",
-    "ellipse_major_km",
-    "ellipse_minor_km",
-    "ellipse_azimuth_deg",
-    "depth_error_km",
-    "time_error_s",
-]
+_PLACE = ["latitude", "longitude", "depth_km", "origin_s"]
+_COVARIANCE = [f"covariance_{row}{column}" for row in "enz" for column in "enz"]
+_SOLVED = [*_PLACE, *_COVARIANCE, "origin_sigma_s"]
 
 
 @dataclass(frozen=True)
@@ -132,7 +137,7 @@ def station_map(
 def solve_on_earth(
     observations: Observations, rows: Integers, solve: Callable[[Floats], Foci]
 ) -> pd.DataFrame:
-    """Rows of `Fit.events` from `solve`, which is given the stations of `rows` on a flat map.
+    """A row for each event from `solve`, which is given the stations of `rows` on a flat map.
 
     The map is centred on a station, and then on the epicenter found, from which every distance
     is true. So the result does not depend on where on earth the network is.
@@ -146,15 +151,13 @@ def solve_on_earth(
             east, north = np.where(hopeful, foci.epicenter_km, 0).T
             latitude, longitude = from_local(east, north, (latitude, longitude))
         covariance = foci.scatter @ foci.scatter.swapaxes(1, 2)
-        ellipse = ellipse_columns(*ELLIPSE_SCALE**2 * covariance[:, [0, 0, 1], [0, 1, 1]].T)
     return pd.DataFrame(
         {
             "reason": foci.reason,
             "latitude": latitude,
             "longitude": longitude,
             "depth_km": foci.depth_km,
-            "depth_error_km": INTERVAL_SCALE * np.sqrt(covariance[:, 2, 2]),
-            **ellipse,
+            **dict(zip(_COVARIANCE, covariance.reshape(-1, 9).T, strict=True)),
             **foci.columns,
         },
         index=observations.event[rows[:, 0]],
@@ -162,7 +165,7 @@ def solve_on_earth(
 
 
 def all_events(observations: Observations, solved: pd.DataFrame) -> pd.DataFrame:
-    """`Fit.events` from the rows of the events that had enough stations to be tried."""
+    """A row for every event, from the rows of those that had enough stations to be tried."""
     columns = list(dict.fromkeys(["reason", *_SOLVED, *solved.columns]))
     events = solved.reindex(index=range(len(observations.events)), columns=columns)
     untried = np.where(
@@ -171,11 +174,7 @@ def all_events(observations: Observations, solved: pd.DataFrame) -> pd.DataFrame
     events["reason"] = np.where(events.reason.isna(), untried, events.reason)
     located = events.reason == ""
     events[_SOLVED] = events[_SOLVED].astype(float).where(located, axis=0)
-    return events.assign(
-        depth_method=np.where(located, "geometric", ""),
-        depth_reason=np.where(located, DepthReason.CONSTRUCTED, ""),
-        error_method=np.where(located, "propagated", ""),
-    )
+    return events
 
 
 @dataclass(frozen=True)
@@ -186,19 +185,14 @@ class HalfSpace:
     omori_k: float | Floats  # NaN for a method that says nothing of S
     plane_elevation_m: float | None  # None leaves each station at its own height
 
-    def traced(self, observations: Observations) -> Earth:
-        """A half space for the kernels. How a model's error moves a source hardly depends on its
-        velocities, so one serves every κ."""
-        return place_stations(observations.stations, _ANY_HALF_SPACE, "flat")
-
-    def residuals(self, observations: Observations, events: pd.DataFrame) -> Floats:
-        """Observed less computed time of every reading, used or not."""
+    def residuals(self, observations: Observations, place: Floats) -> Floats:
+        """Observed less computed time of every reading, for sources given as `_PLACE`."""
         event, phase = observations.event, observations.phase
-        depth_km, origin_s = events[["depth_km", "origin_s"]].to_numpy()[event].T
+        depth_km, origin_s = place[event, 2:].T
         elevation_m = observations.stations["elevation_m"].to_numpy(float)[observations.station]
         height_m = elevation_m if self.plane_elevation_m is None else self.plane_elevation_m
-        path_km = np.hypot(observations.distances_km(events), depth_km + height_m / 1000)
-        vp, k = (np.broadcast_to(v, len(events))[event] for v in (self.vp_km_s, self.omori_k))
+        path_km = np.hypot(observations.distances_km(*place.T[:2]), depth_km + height_m / 1000)
+        vp, k = (np.broadcast_to(v, len(place))[event] for v in (self.vp_km_s, self.omori_k))
         p_time_s = np.where(phase == S_MINUS_P, 0, origin_s + path_km / vp)
         return observations.seconds - p_time_s - np.where(phase == P, 0, path_km / k)
 
@@ -220,30 +214,87 @@ def make_fit(
     reason[used] = ""
     if rejected is not None:
         reason[rejected] = Unused.CIRCLE_APART.value
-    reason[(events.reason != "").to_numpy()[observations.event]] = Unused.EVENT_NOT_LOCATED.value
-    readings = {
-        "reason": reason,
-        "weight": _over_largest((reason == "") / error_s, observations.event),
-        "residual_s": earth.residuals(observations, events),
-        "sigma_s": np.where(reason == "", error_s, np.nan),
-    }
-    weight, placing = (reason == "") / error_s, observations
+    place, located = events[_PLACE].to_numpy(float, copy=True), (events.reason == "").to_numpy()
+    covariance, event = np.zeros((len(events), 4, 4)), observations.event
+    covariance[:, :3, :3] = events[_COVARIANCE].to_numpy(float).reshape(-1, 3, 3)
+    covariance[:, 3, 3] = np.nan_to_num(events["origin_sigma_s"].to_numpy(float)) ** 2
+    why = np.where(located, DepthReason.CONSTRUCTED, "").astype(object)
+    if (known := observations.is_known).any():
+        place[known], variance = (each[known] for each in _fit_known(observations, earth, error_s))
+        covariance[known] = np.diag([0, 0, 1, 0]) * variance[:, None, None]
+        why[known] = np.where(variance > 0, DepthReason.CONVERGED, DepthReason.GIVEN)
+        reason[known[event]], located = "", located | known
+    reason[~located[event]] = Unused.EVENT_NOT_LOCATED.value
+
+    weight = placing = (reason == "") / error_s
+    placed_by, unknowns = observations, 4.0
     if circles is not None:
-        weight = weight * np.isin(np.arange(len(weight)), circles)
-        placing = replace(observations, phase=np.full_like(observations.phase, S_MINUS_P))
-    top_km = observations.tops_km(observations.distances_km(events))
-    events = events.assign(
-        **sensitivity(earth.traced(observations), placing, events, weight).moments,
-        **dict.fromkeys(("depth_up_km", "depth_down_km"), events["depth_error_km"]),
-        top_km=np.minimum(top_km, -(earth.plane_elevation_m or 0) / 1000),
-        freedom=np.bincount(observations.event, weight > 0, len(events)) - 3.0 - (circles is None),
+        placing, unknowns = weight * np.isin(np.arange(len(weight)), circles), 3.0
+        placed_by = replace(observations, phase=np.full_like(observations.phase, S_MINUS_P))
+    latitude, longitude, depth_km, origin_s = place.T
+    distance_km = observations.distances_km(latitude, longitude)
+    nearest_km = pd.Series(distance_km).where(weight > 0).groupby(event).min().reindex(events.index)
+    hypocenters = Hypocenters(
+        phrases(np.where(known, "", events.reason), REASONS),
+        *(latitude, longitude, depth_km, origin_s),
+        phrases(why, DEPTH_REASONS),
+        np.minimum(observations.tops_km(distance_km), -(earth.plane_elevation_m or 0) / 1000),
+        np.maximum(np.hypot(nearest_km.to_numpy(), place[:, 2]), 0.5),
+        observations.sum_by_event(placing > 0) - unknowns,
+        np.ones(len(events)),
+        np.ones(len(events)),
+        covariance,
+        np.ones((len(events), 2)),
+        phrases(np.select([known, located], ["given", "propagated"], ""), ERROR_METHODS),
     )
-    fit = Fit(events, pd.DataFrame(readings))
-    if not is_known(observations.events).any():
-        return fit
-    fixed_km = numbers(observations.events, "fixed_depth_km")
-    residuals_s = partial(earth.residuals, observations)
-    return held_at_known_places(observations, fit, fixed_km, residuals_s, lambda _: error_s)
+    residual_s, sigma_s = (
+        earth.residuals(observations, place),
+        np.where(weight > 0, error_s, np.nan),
+    )
+    rest = sigma_s, distance_km, 0 * weight, np.zeros((len(weight), 4)), np.zeros(len(weight), int)
+    fit = Fit(hypocenters, Residuals(phrases(reason, UNUSED), residual_s, weight, *rest))
+    traced = evaluate(
+        place_stations(observations.stations, _ANY_HALF_SPACE, "flat"), placed_by, fit
+    )
+    traced = replace(traced, residuals=replace(traced.residuals, weight=placing))
+    added = {
+        name: events[name].to_numpy(float)
+        for name in events.columns.difference(["reason", *_SOLVED])
+    }
+    return summarise(observations, replace(fit, columns=added), propagate_vp_vs(placed_by, traced))
+
+
+def _fit_known(
+    observations: Observations, earth: HalfSpace, error_s: Floats
+) -> tuple[Floats, Floats]:
+    """Known events as `_PLACE`, and their depths' variances. What is not given is tried out."""
+    event, timed = observations.event, observations.phase != S_MINUS_P
+    place = np.zeros((len(observations.events), 4))
+    place[:, :3].T[:] = [numbers(observations.events, f"fixed_{name}") for name in _PLACE[:3]]
+    given_km, top_km = (
+        place[:, 2].copy(),
+        observations.tops_km(observations.distances_km(*place.T[:2])),
+    )
+
+    def try_depths(depth_km: Floats) -> Floats:
+        place[:, 2], place[:, 3] = np.where(np.isnan(given_km), depth_km, given_km), 0
+        delay_s = pd.Series(earth.residuals(observations, place)[timed])
+        median_s = delay_s.groupby(event[timed]).median().reindex(range(len(place)))
+        place[:, 3] = pd.Series(observations.known_origins_s).fillna(median_s)
+        z2 = np.nan_to_num(earth.residuals(observations, place) / error_s) ** 2
+        return observations.sum_by_event(5 * np.log1p(z2 / 4))
+
+    tried_km, costs = np.empty((2, 0, len(place)))
+    below_km = np.full(len(place), np.sqrt(MAX_DEPTH_KM))
+    for span in (np.log(MAX_DEPTH_KM) / 2, 0.4, 0.05):  # ever finer, in ln(1 + depth below the top)
+        finer_km = np.maximum(below_km * np.exp(np.linspace(-span, span, 19))[:, None], 1)
+        tried_km = np.vstack([tried_km, finer_km])
+        costs = np.vstack([costs, [try_depths(top_km + each - 1) for each in finer_km]])
+        below_km = tried_km[costs.argmin(axis=0), np.arange(len(place))]
+    try_depths(top_km + below_km - 1)
+    likely = costs < costs.min(axis=0) + INTERVAL_SCALE**2
+    half_km = (np.abs(tried_km - below_km) * likely).max(axis=0) + below_km * span / 9
+    return place, np.isnan(given_km) * (half_km / INTERVAL_SCALE) ** 2
 
 
 def _over_largest(values: Floats, event: Integers) -> Floats:

@@ -11,7 +11,7 @@ import numpy as np
 from reprocess.core.arrays import Floats, Mask
 from reprocess.core.reasons import Unlocated
 from reprocess.core.settings import INTERVAL_SCALE, Settings
-from reprocess.locate.fit import Fit, Observations, P
+from reprocess.locate.data import TIE_S, Fit, Observations, P
 from reprocess.locate.methods import circles, closed_form
 from reprocess.locate.methods.closed_form import Foci, HalfSpace, Reasons
 
@@ -53,8 +53,8 @@ def locate(observations: Observations, settings: Settings) -> Fit:
     vp_km_s, plane_m = settings.vp_km_s or VP_KM_S, settings.plane_elevation_m or 0.0
     error_s = closed_form.reading_errors(observations, settings, READING_ERROR_S)
     arrivals = np.flatnonzero(observations.phase == P)
-    order = observations.seconds[arrivals], observations.station[arrivals]
-    rows = arrivals[closed_form.first_of_each(observations.event[arrivals], 4, *order)[1]]
+    event, time_s = observations.event[arrivals], observations.seconds[arrivals]
+    rows = arrivals[closed_form.first_of_each(event, 4, np.rint(time_s / (2 * TIE_S)))[1]]
     solved = closed_form.solve_on_earth(
         observations,
         rows,
@@ -106,10 +106,10 @@ def _foci(stations: Floats, time_s: Floats, error_s: Floats, vp_km_s: float) -> 
     radius_by_time = vp_km_s * (np.eye(4) - origin_by_time[:, None, :])
     by_radius = circles.response(stations, vp_km_s * travel_s, _SHARE, found.epicenter_km)
     scatter = by_radius @ radius_by_time * error_s[:, None, :]
-    time_error_s = INTERVAL_SCALE * np.linalg.norm(origin_by_time * error_s, axis=1)
+    origin_sigma_s = np.linalg.norm(origin_by_time * error_s, axis=1)
     return Foci(
         found.epicenter_km,
         *circles.depth_and_scatter(found.depth_squared, scatter),
         found.reason,
-        {"origin_s": found.origin_s, "time_error_s": time_error_s},
+        {"origin_s": found.origin_s, "origin_sigma_s": origin_sigma_s},
     )

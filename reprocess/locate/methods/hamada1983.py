@@ -6,29 +6,29 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from reprocess.locate.fit import Observations
-from reprocess.locate.geiger import Geiger, Locator
-from reprocess.locate.kernel import batch as answers
-from reprocess.locate.kernel.batch import Batch, begin, finish
-from reprocess.locate.kernel.descent import Trial
+from reprocess.core.settings import Settings
+from reprocess.locate.data import Observations
+from reprocess.locate.kernel.batch import Batch, Depth, begin, finish
+from reprocess.locate.kernel.ellipsoid import BESSEL_1983
 from reprocess.locate.kernel.event import (
     EVENT,
     Earth,
     Event,
     Hypocenter,
     count_in_use,
+    count_unknowns,
     moved,
-    unknowns,
 )
-from reprocess.locate.kernel.figure import BESSEL_1983
 from reprocess.locate.kernel.normal import (
     NO_STEP,
+    SQUARES,
+    accumulate,
     chi_square,
-    inverse,
+    depth_variance,
     length_km,
-    normal_equations,
     solve,
 )
+from reprocess.locate.locator import Geiger
 from reprocess.locate.methods.jma import (
     LONGEST_STEP_KM,
     MOST_REJECTION_ROUNDS,
@@ -68,8 +68,8 @@ def _iterate(
         if round_ == MAX_ROUNDS or (round_ > 0 and not length_km(step) > _AT_REST_KM):
             break
         up_km = _RISE * (at.depth_km - event.top_km) * free
-        normal = normal_equations(event, at.origin_s, NO_STEP, np.inf)
-        step = solve(normal, LONGEST_STEP_KM, up_km, (event.bottom_km - at.depth_km) * free)
+        accumulate(event, at.origin_s, NO_STEP, SQUARES, False)
+        step = solve(event, LONGEST_STEP_KM, up_km, (event.bottom_km - at.depth_km) * free)
         in_air = free and step.down_km <= -up_km
         last, last_misfit, at = at, here_misfit, moved(earth, at, step)
     swing_km = (abs(step.east_km) + abs(step.north_km)) / 2
@@ -82,8 +82,10 @@ def _iterate(
 
 @inner
 def _depth_deviation_km(event: Event, at: Hypocenter, here_misfit: float) -> float:
-    covariance = inverse(normal_equations(event, at.origin_s, NO_STEP, np.inf).matrix, True)
-    return math.sqrt(covariance.zz * here_misfit / (count_in_use(event) - unknowns(event)))
+    accumulate(event, at.origin_s, NO_STEP, SQUARES, False)
+    solve(event, np.inf, 0.0, 0.0)
+    spare = count_in_use(event) - count_unknowns(event)
+    return math.sqrt(depth_variance(event) * here_misfit / spare)
 
 
 @inner
@@ -94,12 +96,12 @@ def _solve(
     free = event.top_km < event.bottom_km
     start = first_approximation(mesh, earth, event, event.top_km + _START_DEPTH_KM * free)
     at, here_misfit, converged = _iterate(mesh, earth, batch, index, event, start, free)
-    reason = answers.STEPS_ASKED if always_step else answers.CONVERGED
+    reason = Depth.STEPS_ASKED.value if always_step else Depth.CONVERGED.value
     if not converged:
-        reason = answers.NOT_CONVERGED
+        reason = Depth.NOT_CONVERGED.value
     elif free and not _depth_deviation_km(event, at, here_misfit) <= MAX_DEPTH_DEVIATION_KM:
-        reason = answers.POORLY_RESOLVED
-    if free and reason != answers.CONVERGED:
+        reason = Depth.POORLY_RESOLVED.value
+    if free and reason != Depth.CONVERGED.value:
         centre, held, least = at, at, np.inf
         for offset_km in range(-STEPPED_RANGE_KM, STEPPED_RANGE_KM + 1):
             depth_km = math.floor(centre.depth_km + 0.5) + float(offset_km)
@@ -134,19 +136,18 @@ def locate_as_in_1983(
                 stepping = True  # costly, so put off until the worst readings are gone
             else:
                 break
-        finish(batch, index, event, Trial(at, np.inf), reason)
+        finish(batch, index, event, at, SQUARES, reason)
         batch.answers[index].origin_s += zero_s
 
 
-def _answer(locator: Locator, observations: Observations, earth: Earth, batch: Batch) -> None:
-    settings = locator.settings
+def _answer(settings: Settings, observations: Observations, earth: Earth, batch: Batch) -> None:
     mesh = period_mesh(3) if settings.period_table else jma2001_mesh(3)
     locate_as_in_1983(earth, batch, mesh, settings.depth_steps, np.empty(1, EVENT))
 
 
 METHOD = Geiger(
     _answer,
-    figure=BESSEL_1983,
+    ellipsoid=BESSEL_1983,
     min_readings=MIN_READINGS,
     grain_arc_minutes=0.1,
 )

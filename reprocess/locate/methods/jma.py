@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from reprocess.locate.fit import P
+from reprocess.locate.data import P
 from reprocess.locate.kernel.event import (
     Earth,
     Event,
@@ -13,7 +13,7 @@ from reprocess.locate.kernel.event import (
     count_in_use,
     residual_s,
 )
-from reprocess.locate.kernel.start import TOO_FAR, earliest_three, first_guess, first_origin_s
+from reprocess.locate.kernel.start import TOO_FAR, find_earliest, first_guess, first_origin_s
 from reprocess.locate.methods.mesh import Mesh, linearise_on
 from reprocess.runtime.compiled import inner
 
@@ -49,16 +49,16 @@ def weigh(readings: Readings, index: int, event: Event) -> None:
         weight2 = 1.0 if distance_km <= 220 else 1 / 5 if distance_km <= 732 else 1 / 20
         weight2 *= 1.0 if event.phase[i] == P else _S_WEIGHT2
         event.precision[i] = weight2 / readings.sigma_s[readings.first[index] + i] ** 2
-        event.in_use[i] = event.precision[i] if event.dropped_in[i] == 0 else 0.0
+        event.in_use[i] = event.precision[i] if event.rejected_round[i] == 0 else 0.0
 
 
 @inner
 def first_approximation(mesh: Mesh, earth: Earth, event: Event, depth_km: float) -> Hypocenter:
     """Beside the first stations to record it, at the given depth."""
-    three = earliest_three(event)
-    at = Hypocenter(first_guess(earth, event, three).up, depth_km, 0.0)
+    find_earliest(event)
+    at = Hypocenter(first_guess(earth, event).up, depth_km, 0.0)
     linearise_on(mesh, earth, event, at)
-    return Hypocenter(at.up, depth_km, first_origin_s(event, three))
+    return Hypocenter(at.up, depth_km, first_origin_s(event))
 
 
 @inner
@@ -79,7 +79,7 @@ def reject(
     """
     candidates = 0
     for i in range(event.count):
-        candidates += event.dropped_in[i] != TOO_FAR
+        candidates += event.rejected_round[i] != TOO_FAR
     fewest = max(min_readings, math.ceil(candidates / 2))
     threshold, changed = 1.0, False
     while count_in_use(event) > fewest:
@@ -90,14 +90,14 @@ def reject(
         if worst_excess < threshold:
             break
         kept, event.in_use[worst] = event.in_use[worst], 0.0
-        if earliest_three(event)[2] < 0:
+        if not find_earliest(event):
             event.in_use[worst] = kept
             break
-        event.dropped_in[worst], changed = round_, True
+        event.rejected_round[worst], changed = round_, True
         threshold = max(threshold, _NEAR_WORST * worst_excess)
     if changed or round_ > _LAST_RETURN:
         return changed
     for i in range(event.count):
-        if event.dropped_in[i] > 0 and _excess(event, i, origin_s, limits_s) < 1:
-            event.dropped_in[i], event.in_use[i], changed = 0, event.precision[i], True
+        if event.rejected_round[i] > 0 and _excess(event, i, origin_s, limits_s) < 1:
+            event.rejected_round[i], event.in_use[i], changed = 0, event.precision[i], True
     return changed

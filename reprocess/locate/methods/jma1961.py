@@ -7,13 +7,20 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from reprocess.core.arrays import Floats
-from reprocess.locate.fit import Observations, P
-from reprocess.locate.geiger import Geiger, Locator
-from reprocess.locate.kernel.batch import COARSE_STEPS, Batch, begin, finish
-from reprocess.locate.kernel.descent import Trial
+from reprocess.core.settings import Settings
+from reprocess.locate.data import Observations, P
+from reprocess.locate.kernel.batch import Batch, Depth, begin, finish
+from reprocess.locate.kernel.ellipsoid import BESSEL_1983
 from reprocess.locate.kernel.event import EVENT, Earth, Event, Hypocenter, moved, residual_s
-from reprocess.locate.kernel.figure import BESSEL_1983
-from reprocess.locate.kernel.normal import NO_STEP, chi_square, length_km, normal_equations, solve
+from reprocess.locate.kernel.normal import (
+    NO_STEP,
+    SQUARES,
+    accumulate,
+    chi_square,
+    length_km,
+    solve,
+)
+from reprocess.locate.locator import Geiger
 from reprocess.locate.methods.jma import (
     LONGEST_STEP_KM,
     MOST_REJECTION_ROUNDS,
@@ -62,9 +69,8 @@ def _iterate(
         here_misfit = _misfit_at(mesh, earth, batch, index, event, at, round_)
         if here_misfit > last_misfit:
             return last
-        step = solve(
-            normal_equations(event, at.origin_s, NO_STEP, np.inf), LONGEST_STEP_KM, 0.0, 0.0
-        )
+        accumulate(event, at.origin_s, NO_STEP, SQUARES, False)
+        step = solve(event, LONGEST_STEP_KM, 0.0, 0.0)
         last, last_misfit, at = at, here_misfit, moved(earth, at, step)
         if round_ >= _FINAL_STAGE and length_km(step) < _AT_REST_KM:
             break
@@ -103,20 +109,20 @@ def locate_as_in_1961(
                 event, at.origin_s, _OPERATOR_LIMITS_S, MIN_READINGS, round_
             ):
                 break
-        finish(batch, index, event, Trial(at, np.inf), COARSE_STEPS)
+        finish(batch, index, event, at, SQUARES, Depth.COARSE_STEPS.value)
 
 
 def _steps_km(observations: Observations) -> Floats:
     return np.where(observations.events["reference_time"] < TEN_KM_STEPS_FROM, 20.0, 10.0)
 
 
-def _answer(locator: Locator, observations: Observations, earth: Earth, batch: Batch) -> None:
+def _answer(settings: Settings, observations: Observations, earth: Earth, batch: Batch) -> None:
     locate_as_in_1961(earth, batch, period_mesh(2), _steps_km(observations), np.empty(1, EVENT))
 
 
 METHOD = Geiger(
     _answer,
-    figure=BESSEL_1983,
+    ellipsoid=BESSEL_1983,
     min_readings=MIN_READINGS,
     grain_arc_minutes=1.0,
     depth_steps_km=_steps_km,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reprocess.core.arrays import Floats, Integers
-from reprocess.locate.fit import S_MINUS_P, P, S
+from reprocess.locate.data import S_MINUS_P, P, S
 from reprocess.locate.kernel.event import (
     Earth,
     Event,

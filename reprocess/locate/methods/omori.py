@@ -15,8 +15,8 @@ from reprocess.core.arrays import Floats, Integers, Mask
 from reprocess.core.geodesy import distance_azimuth, from_local
 from reprocess.core.reasons import Unlocated, Unused
 from reprocess.core.results import Solution
-from reprocess.core.settings import INTERVAL_SCALE, Settings
-from reprocess.locate.fit import Fit, Observations
+from reprocess.core.settings import Settings
+from reprocess.locate.data import Fit, Observations
 from reprocess.locate.methods import circles, closed_form
 from reprocess.locate.methods.closed_form import Foci, HalfSpace, Intervals
 from reprocess.locate.screening import screen
@@ -174,7 +174,7 @@ def _origin_times(
     sums = pd.DataFrame({"origin_s": weight * origin_s, "weight": weight}).groupby(event).sum()
     return {
         "origin_s": sums.origin_s / sums.weight,
-        "time_error_s": INTERVAL_SCALE / np.sqrt(sums.weight),
+        "origin_sigma_s": 1 / np.sqrt(sums.weight),
     }
 
 

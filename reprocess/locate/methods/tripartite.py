@@ -11,8 +11,8 @@ import numpy as np
 from reprocess.core.arrays import Floats, Integers, Mask
 from reprocess.core.errors import InputError
 from reprocess.core.reasons import Unlocated
-from reprocess.core.settings import INTERVAL_SCALE, Settings
-from reprocess.locate.fit import Fit, Observations, P
+from reprocess.core.settings import Settings
+from reprocess.locate.data import TIE_S, Fit, Observations, P
 from reprocess.locate.methods import circles, closed_form
 from reprocess.locate.methods.closed_form import Foci, HalfSpace
 
@@ -73,10 +73,10 @@ def _choose(observations: Observations, error_s: Floats) -> _Readings:
 
     arrivals = np.flatnonzero(observations.phase == P)
     event = observations.event[arrivals]
-    order = observations.seconds[arrivals], observations.station[arrivals]
+    ticks = np.rint(observations.seconds[arrivals] / (2 * TIE_S))
     others = np.ones(len(arrivals), bool)
-    others[closed_form.first_of_each(event, 1, interval_error_s[arrivals], *order)[1]] = False
-    rows = arrivals[closed_form.first_of_each(event, 3, others, *order)[1]]
+    others[closed_form.first_of_each(event, 1, interval_error_s[arrivals], ticks)[1]] = False
+    rows = arrivals[closed_form.first_of_each(event, 3, others, ticks)[1]]
     best = interval_of[rows[:, 0]]
     return _Readings(rows, row[best], seconds[best], np.append(found.from_p, False)[best])
 
@@ -112,8 +112,8 @@ def _foci(
         (circles.meet(on_plane, radius_km).sum(axis=(1, 2)) < 6, Unlocated.CIRCLES_APART),
         (depth_squared < -circles.ROUNDING_KM2, Unlocated.DEPTH_IMAGINARY),
     )
-    time_error_s = INTERVAL_SCALE * np.linalg.norm(origin_by_reading * error_s, axis=1)
-    times = {"origin_s": origin_s, "time_error_s": time_error_s}
+    origin_sigma_s = np.linalg.norm(origin_by_reading * error_s, axis=1)
+    times = {"origin_s": origin_s, "origin_sigma_s": origin_sigma_s}
     return Foci(source[:, :2], source[:, 2], axes.swapaxes(1, 2) @ scatter, reason, times)
 
 

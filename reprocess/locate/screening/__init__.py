@@ -12,7 +12,7 @@ from reprocess.core.errors import InputError, Problem
 from reprocess.core.limits import MAX_READINGS_PER_EVENT
 from reprocess.core.reasons import Unused
 from reprocess.core.tables import PHASES
-from reprocess.locate.fit import S_MINUS_P, Observations, labels
+from reprocess.locate.data import S_MINUS_P, Observations, labels
 from reprocess.locate.screening.rounding import infer_resolution_s
 from reprocess.locate.screening.sorting import (
     NAT,
@@ -60,30 +60,33 @@ def screen(
     reason, reasons = _plain_reasons(readings, phase)
     placed, station = _match_stations(readings, stations, time_us, reason)
 
-    rows = Rows(event, station, phase, time_us, reason)
-    first, row, reference_us = sort_by_event(rows, len(events), len(placed))
+    signs = {"interval_s": 1, "weight": -1, "uncertainty_s": 1}
+    ties = [sign * readings[name].to_numpy() for name, sign in signs.items() if name in readings]
+    rows = Rows(event, station, phase, time_us, reason, np.reshape(ties, (len(ties), len(event))))
+    # By position, so that neither the stations' names nor the order of the rows matters
+    rank = np.argsort(np.lexsort(placed[["elevation_m", "longitude", "latitude"]].to_numpy().T))
+    first, row, reference_us = sort_by_event(rows, len(events), rank)
     _check_counts(events, np.diff(first))
     events["reference_time"] = pd.Series(reference_us.view("datetime64[us]")).dt.tz_localize("UTC")
-    # Most files are in order and wholly usable, and then need no second copy.
-    taken = slice(None) if len(row) == len(readings) and _is_rising(row) else row
+    station_of, phase_of = station.take(row), phase.take(row)
     seconds = seconds_after(first, row, time_us, reference_us)
-    if (is_interval := phase[taken] == S_MINUS_P).any():
+    if (is_interval := phase_of == S_MINUS_P).any():
         seconds[is_interval] = readings["interval_s"].to_numpy()[row[is_interval]]
     onset, onsets = _onsets(readings, name, [onset for _, onset in split])
-    given_step_s = _numbers(readings, "resolution_s", np.nan, taken)
+    given_step_s = _numbers(readings, "resolution_s", np.nan, row)
     observations = Observations(
         events,
         placed,
         first,
         row,
-        station[taken],
-        phase[taken],
+        station_of,
+        phase_of,
         seconds,
-        _numbers(readings, "weight", 1.0, taken),
-        _numbers(readings, "uncertainty_s", np.nan, taken),
-        infer_resolution_s(station[taken], phase[taken], seconds, given_step_s),
-        kept(readings)[taken],
-        onset[taken],
+        _numbers(readings, "weight", 1.0, row),
+        _numbers(readings, "uncertainty_s", np.nan, row),
+        infer_resolution_s(station_of, phase_of, seconds, given_step_s),
+        kept(readings).take(row),
+        onset.take(row),
         onsets,
     )
     plain, plain_names = pd.factorize(pd.Index([p for p, _ in split], dtype=tables.TEXT))
@@ -110,15 +113,11 @@ def _microseconds(times: pd.Series) -> NDArray[np.int64]:
     return times.array.asi8
 
 
-def _is_rising(row: Integers) -> bool:
-    return bool((row[1:] > row[:-1]).all())
-
-
-def _numbers(readings: pd.DataFrame, name: str, default: float, taken: Integers | slice) -> Floats:
+def _numbers(readings: pd.DataFrame, name: str, default: float, row: Integers) -> Floats:
     """A column's values, with the default where it is absent, empty or not positive."""
     if name not in readings:
-        return np.broadcast_to(default, len(readings) if isinstance(taken, slice) else len(taken))
-    values = readings[name].to_numpy()[taken]
+        return np.broadcast_to(default, len(row))
+    values = readings[name].to_numpy().take(row)
     valid = (values > 0) & (values < np.inf)
     return values if valid.all() else np.where(valid, values, default)
 

@@ -28,7 +28,10 @@ def infer_resolution_s(
     cell = np.empty(len(seconds), np.int32)
     _count_last_digits(station, phase, seconds, counts, cell)
     counts += _PRIOR_COUNT * counts.sum(axis=0) / np.maximum(counts.sum(axis=(0, 2)), 1)[:, None]
-    habits = np.maximum(counts @ np.linalg.inv(_CHANCE), 1e-9)
+    habits = counts @ np.linalg.inv(_CHANCE)
+    # A habit counts only as far as it stands three standard deviations above chance.
+    by_chance = np.maximum(counts - habits * np.diag(_CHANCE), 0)
+    habits = np.maximum(habits - 3 * np.sqrt(by_chance) / np.diag(_CHANCE), 1e-9)
     mean_square_s2 = ((habits * _STEPS_S**2) @ _CHANCE) / (habits @ _CHANCE)
     resolution_s = np.sqrt(mean_square_s2).astype(np.float32).ravel()[cell]
     np.copyto(resolution_s, given_s, where=~np.isnan(given_s), casting="same_kind")

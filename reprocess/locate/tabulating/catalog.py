@@ -7,15 +7,26 @@ import numpy as np
 import pandas as pd
 
 from reprocess.core import tables
-from reprocess.core.arrays import Integers, occurrences
+from reprocess.core.arrays import Floats, Integers, occurrences
 from reprocess.core.columns import CATALOG, CATALOG_OPTIONAL
-from reprocess.core.reasons import Unlocated
-from reprocess.core.settings import CONFIDENCE, Settings
+from reprocess.core.reasons import DepthReason, Unlocated
+from reprocess.core.settings import CONFIDENCE, ELLIPSE_SCALE, INTERVAL_SCALE, Settings
+from reprocess.locate.data import Fit
 from reprocess.locate.screening import Screened
-from reprocess.locate.solving import Solved
 from reprocess.locate.tabulating.cells import joined, rounded
-from reprocess.locate.tabulating.source import source_columns, with_source_errors
+from reprocess.locate.tabulating.source import source_columns
+from reprocess.locate.uncertainty.budget import ErrorBudget
+from reprocess.locate.uncertainty.ellipse import ellipse_columns
+from reprocess.locate.uncertainty.grades import grade_columns
 
+_DEPTH_METHODS = {
+    "": "",
+    DepthReason.CONVERGED: "free",
+    DepthReason.BEST_MINIMUM: "free",
+    DepthReason.ROSE_INTO_AIR: "surface",
+    DepthReason.GIVEN: "fixed",
+    DepthReason.CONSTRUCTED: "geometric",
+}
 _TEXT_COLUMNS = (
     "reason",
     "quality",
@@ -49,11 +60,57 @@ class Roster:
         return cls(events, screened.stations, counts, with_readings, data_origin)
 
 
-def catalog_table(roster: Roster, solved: Solved, settings: Settings) -> pd.DataFrame:
+def tabulate_events(fit: Fit, errors: ErrorBudget) -> pd.DataFrame:
+    """Our columns for a fit's events. Only here do covariances become ellipses and intervals."""
+    found, summary = errors.hypocenters, fit.summary
+    assert summary is not None
+
+    def describe(covariance: Floats) -> tuple[dict[str, Floats], Floats, Floats]:
+        """The ellipse, and the half-widths of depth and time. What is held has none."""
+        variances = np.diagonal(covariance, axis1=1, axis2=2).T
+        own = np.diagonal(fit.hypocenters.covariance, axis1=1, axis2=2).T
+        solved = np.where(found.located & (own > 0), 1.0, np.nan)
+        moments = ELLIPSE_SCALE**2 * covariance[:, [0, 0, 1], [0, 1, 1]].T * solved[0]
+        _, _, depth_km, time_s = INTERVAL_SCALE * np.sqrt(np.abs(variances)) * solved
+        return ellipse_columns(*moments), depth_km, time_s
+
+    ellipse, half_km, time_s = describe(found.covariance)
+    up_km, down_km = half_km * found.depth_sides.T
+    names = (
+        "reason",
+        "latitude",
+        "longitude",
+        "depth_km",
+        "origin_s",
+        "depth_reason",
+        "error_method",
+    )
+    columns = {name: getattr(found, name) for name in names} | ellipse | fit.columns
+    columns |= {
+        name: getattr(summary, name) for name in ("rms_s", "n_used", "gap_deg", "nearest_km")
+    }
+    columns |= {
+        "depth_method": found.depth_reason.map(lambda why: _DEPTH_METHODS.get(why, "stepped")),
+        "depth_error_km": half_km,
+        "depth_min_km": np.maximum(
+            found.depth_km - up_km, np.minimum(found.top_km, found.depth_km)
+        ),
+        "depth_max_km": found.depth_km + down_km,
+        "time_error_s": time_s,
+    }
+    for name, part in (("formal", fit.hypocenters.covariance), ("relative", errors.relative)):
+        if part is not None:
+            own, columns[f"{name}_depth_km"], _ = describe(part)
+            columns[f"{name}_major_km"] = own["ellipse_major_km"]
+    columns |= grade_columns(found, summary, ellipse["ellipse_major_km"], half_km)
+    return pd.DataFrame(columns, copy=False)
+
+
+def catalog_table(roster: Roster, ours: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """Our solution where there is one, else the source's."""
     events = roster.events
     source, taken = source_columns(events)
-    ours = rounded(solved.fit.events).set_axis(roster.with_readings).reindex(events.index)
+    ours = rounded(ours).set_axis(roster.with_readings).reindex(events.index)
     ours["reason"] = _filled(ours["reason"], Unlocated.NO_READINGS)
     located = (ours["reason"] == "").to_numpy()
     placed = np.isfinite(source["source_latitude"] + source["source_longitude"]).to_numpy()
@@ -87,8 +144,7 @@ def catalog_table(roster: Roster, solved: Solved, settings: Settings) -> pd.Data
         columns["n_links"] = columns["n_links"].astype("Int64")
     in_order = {name: columns[name] for name in CATALOG | CATALOG_OPTIONAL if name in columns}
     taken += ["event_id", "reference_time", "omori_k"]
-    catalog = joined(in_order, {name: events[name] for name in events if name not in taken})
-    return with_source_errors(catalog, passed_on) if passed_on.any() else catalog
+    return joined(in_order, {name: events[name] for name in events if name not in taken})
 
 
 def _text(codes: np.ndarray, names: tuple[str, ...]) -> pd.Series:

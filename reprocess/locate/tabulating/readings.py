@@ -7,11 +7,11 @@ from reprocess.core import tables
 from reprocess.core.arrays import Floats
 from reprocess.core.geodesy import distance_azimuth
 from reprocess.core.reasons import Unused
-from reprocess.locate.fit import labels
-from reprocess.locate.geiger import Locator
-from reprocess.locate.joint import static
+from reprocess.locate.corrections import look_up
+from reprocess.locate.data import labels
+from reprocess.locate.locator import Locator
 from reprocess.locate.screening import Screened
-from reprocess.locate.solving import Solved
+from reprocess.locate.state import State
 from reprocess.locate.tabulating.cells import joined, rounded_column
 from reprocess.runtime.parallel import on_threads
 
@@ -36,23 +36,23 @@ def path_columns(screened: Screened, catalog: pd.DataFrame) -> dict[str, Floats]
 
 def readings_table(
     screened: Screened,
-    solved: Solved,
+    state: State,
     catalog: pd.DataFrame,
     paths: dict[str, Floats],
     statics: pd.DataFrame,
 ) -> pd.DataFrame:
     """Every reading with its flag. Those set aside get a residual too, where they can."""
-    given, observations, fit = screened.readings, screened.observations, solved.fit
+    given, observations, residuals = screened.readings, screened.observations, state.fit.residuals
 
     def spread(values: pd.Series | Floats, elsewhere: float = np.nan) -> Floats:
         column = np.full(len(given), elsewhere)
         column[observations.row] = values
         return column
 
-    reason = _reasons(screened, fit.readings["reason"])
-    weight = fit.readings["weight"].where(pd.Series(fit.used), 0.0)
+    reason = _reasons(screened, residuals.reason)
+    weight = pd.Series(residuals.weight * residuals.used)
     largest = weight.groupby(observations.event).transform("max")
-    rejected_round = spread(fit.readings.get("rejected_round", np.nan))
+    rejected_round = spread(residuals.rejected_round)
     ours = pd.DataFrame(
         {
             **{name: given[name] for name in tables.READINGS},
@@ -60,18 +60,18 @@ def readings_table(
             "used": np.asarray(reason == ""),
             "reason": reason,
             "weight": spread((weight / largest).fillna(0), 0.0),
-            "residual_s": spread(fit.readings["residual_s"]),
-            "correction_s": spread(solved.correction_s),
+            "residual_s": spread(residuals.residual_s),
+            "correction_s": spread(state.correction_s),
             **paths,
             "rejected_round": pd.array(
                 np.where(rejected_round > 0, rejected_round, np.nan), "Int16"
             ),
-            "sigma_s": spread(fit.readings.get("sigma_s", np.nan)),
+            "sigma_s": spread(residuals.sigma_s),
         },
         copy=False,
     )
-    if solved.locator is not None:
-        _add_residuals_of_unscreened(ours, screened, solved.locator, catalog, statics)
+    if state.locator is not None:
+        _add_residuals_of_unscreened(ours, screened, state.locator, catalog, statics)
     ours.loc[ours["residual_s"].isna() & ~ours["used"], "correction_s"] = np.nan
     theirs = {name: given[name] for name in given if name not in (*tables.READINGS, "reason")}
     if set(given["phase"].unique()) != set(screened.phase.unique()):
@@ -79,7 +79,7 @@ def readings_table(
     return joined({name: rounded_column(name, ours[name]) for name in ours}, theirs)
 
 
-def _reasons(screened: Screened, of_fit: pd.Series) -> pd.Categorical:
+def _reasons(screened: Screened, of_fit: pd.Categorical) -> pd.Categorical:
     code, names = pd.factorize(of_fit)
     reason = screened.reason.add_categories(
         [str(n) for n in names if n not in screened.reason.categories]
@@ -115,6 +115,6 @@ def _add_residuals_of_unscreened(
             )
             computed_s = locator.travel_s(phase, *place)
             observed_s = (part["time"].array - events["time"].array).total_seconds()
-            correction_s = static.looked_up(statics, part["station"], phase)
+            correction_s = look_up(statics, part["station"], phase)
             ours.loc[rows, "correction_s"] = correction_s
             ours.loc[rows, "residual_s"] = observed_s - computed_s - correction_s

@@ -14,7 +14,7 @@ from reprocess.core.arrays import Floats, Integers, Mask
 from reprocess.core.errors import InputError
 from reprocess.core.geodesy import distance_azimuth
 from reprocess.core.tables import texts
-from reprocess.locate.kernel.figure import WGS84
+from reprocess.locate.kernel.ellipsoid import WGS84
 from reprocess.study import Text
 from reprocess.study.extras import Landmark
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from reprocess.core.reasons import DepthReason, Unlocated
-from reprocess.locate.kernel.figure import BESSEL_1983
+from reprocess.locate.kernel.ellipsoid import BESSEL_1983
 from tests import known_sources as known
 
 STATIONS = known.spiral(16, 80)
