@@ -8,11 +8,12 @@ import numpy as np
 
 from reprocess.analysis.migration import MIN_EVENTS, swarm_migration
 from reprocess.core.errors import InputError
+from reprocess.core.japan import MODEL_FREE_METHODS
 from reprocess.core.models import Model
 from reprocess.plot.painting import Sheet
 from reprocess.plot.view import View
 from reprocess.release.models import model_table
-from reprocess.site.figures import MAP, Axis, Lines, Points
+from reprocess.site.figures import MAP, Axis, Figure, Label, Lines, Points
 from reprocess.site.swarm import clouds
 from reprocess.site.swarm.explorer import data, opening, pictures
 from reprocess.site.swarm.framing import Frame
@@ -24,11 +25,6 @@ from reprocess.site.swarm.swarm import Swarm
 
 EVERY_POINT = sys.maxsize
 _TITLES = {"depth_km": "Depth (km)", "magnitude": "Magnitude", "rms_s": "RMS (s)"}
-_ACTIVITY_KEY = (
-    Lines([], [], "blue solid", "With a position"),
-    Lines([], [], "grey solid", "Without"),
-    Lines([], [], "ink", "Running total"),
-)
 
 
 def explored(swarm: Swarm, view: View, name: str) -> Sheet:
@@ -46,8 +42,7 @@ def explored(swarm: Swarm, view: View, name: str) -> Sheet:
     box = pictures.snug_section_box(start)
     figure = pictures.figures(swarm, start, view.colour, EVERY_POINT, box)[name]
     if name == "activity":
-        is_all_placed = swarm.published.catalog.latitude.notna().all()
-        return Sheet(figure, key=_ACTIVITY_KEY[2 if is_all_placed else 0 :])
+        return _activity(swarm, figure)
     ramp = None
     if view.colour in ranges:
         is_time = swarm.events[view.colour].dtype.kind == "M"
@@ -57,6 +52,16 @@ def explored(swarm: Swarm, view: View, name: str) -> Sheet:
     if name == "map":
         key.append(Points([], [], "ink", "triangle-up", 10, "Station"))
     return Sheet(figure, key=key, ramp=ramp)
+
+
+def _activity(swarm: Swarm, figure: Figure) -> Sheet:
+    """The total moves from among the bars into the key."""
+    total = next(mark for mark in figure.marks if isinstance(mark, Label) and "total" in mark.look)
+    entries = [("ink", f"Running total, to {total.text}")]
+    if swarm.published.catalog.latitude.isna().any():
+        entries[:0] = [("blue solid", "With a position"), ("grey solid", "Without")]
+    marks = [mark for mark in figure.marks if mark is not total]
+    return Sheet(replace(figure, marks=marks), key=[Lines([], [], *entry) for entry in entries])
 
 
 def _key_to_events(swarm: Swarm, start: opening.Opening) -> list[Points | Lines]:
@@ -123,6 +128,8 @@ def corrections(swarm: Swarm, phase: str | None) -> Sheet:
 
 def model(swarm: Swarm, given: Model | None) -> Sheet:
     """The learned model, or else the one that was given."""
+    if not given and (method := swarm.relocated.settings.method) in MODEL_FREE_METHODS:
+        raise InputError(f"the method {method} uses no velocity model")
     table = model_table(swarm.result, swarm.study.preferred)
     if table is None:
         if (given := given or swarm.result.models.get(swarm.study.preferred)) is None:
