@@ -10,6 +10,7 @@ import pytest
 
 from reprocess import formats
 from reprocess.core.column_kinds import kind_of
+from reprocess.core.columns import BY_FILE
 from reprocess.core.errors import InputError
 from reprocess.formats import solution_folder
 from reprocess.formats.solution_folder import read_solution, write_solution
@@ -84,7 +85,8 @@ def test_the_definitions_give_the_kinds_that_a_release_has_on_record():
     (record,) = (made_up.ROOT / "tests/stored/format-2/releases/v1").glob("*.json")
     for kinds in json.loads(record.read_bytes())["columns"].values():
         for name, kind in kinds.items():
-            assert kind_of(name) in (None, kind.replace("integer", "number")), name
+            is_ours = any(name in table for table in BY_FILE.values())
+            assert not is_ours or kind_of(name) == kind.replace("integer", "number"), name
 
 
 def test_other_programs_station_delays_are_corrections(tmp_path):
