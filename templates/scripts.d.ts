@@ -25,7 +25,7 @@ type Colours = Record<Tone | Hue | "font", string> & {
   phase: Record<string, string>;
 };
 
-/** As `reprocess/site/figures/script.py` writes it. Positions are in the picture's pixels. */
+/** As `reprocess/site/figures/script.py` writes it. Places are in tenths of the picture's pixels. */
 interface Description {
   box: [width: number, height: number, left: number, right: number, top: number, bottom: number];
   x: [start: number, end: number, kind: string];
@@ -33,13 +33,12 @@ interface Description {
   marks: string | Mark[];
 }
 interface Mark {
-  x?: number[];
-  y?: number[];
-  symbol?: string;
+  at?: number[];
+  runs?: number[][];
   size?: number;
-  legend?: true;
+  legend?: 1;
   labels?: string[];
-  source?: { table: string; x: string; y: string; rows?: number[] };
+  source?: [table: string, x: string, y: string, rows?: number[]];
 }
 interface PictureFrame extends Box {
   scale: number;

@@ -27,6 +27,14 @@ PATIENCE_MS = 120_000  # only a hang may fail a test, never a busy machine
 ALL_DRAWN = """() => [...document.querySelectorAll(".plot")]
     .every((plot) => plot.dataset.drawn || !plot.checkVisibility()
         || plot.matches(":has(> .picture)"))"""
+RUN_AXE = "async ([context, options]) => (await axe.run(context, options)).violations"
+# The later items of long lists are like the first, and each costs axe as much.
+REPEATS = [
+    "tbody > tr:nth-child(n+6):not(.unused, .chosen, .marked)",
+    ".columns-described > :nth-child(n+7)",
+    "ul.files > :nth-child(n+6)",
+    ".picture > *",  # to a screen reader, a picture is its caption
+]
 OTHER_THEME = """() => {
     const { dataset } = document.body;
     dataset.mdColorScheme = dataset.mdColorScheme === "slate" ? "default" : "slate";
@@ -80,7 +88,7 @@ def accessibility_faults(page):
         theme = page.evaluate("document.body.dataset.mdColorScheme")
         # To preload the styles, axe would fetch them, which a page on a disk may not do.
         options = {"resultTypes": ["violations"], "preload": False, **rules}
-        found = page.evaluate("async (options) => (await axe.run(options)).violations", options)
+        found = page.evaluate(RUN_AXE, [{"exclude": REPEATS}, options])
         faults += [
             (theme, rule["id"], [node["html"][:120] for node in rule["nodes"][:3]])
             for rule in found

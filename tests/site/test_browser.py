@@ -32,7 +32,7 @@ SYMBOLS = """(plot) => {
         const point = new DOMPoint(x, y).matrixTransform(element.getScreenCTM());
         return [point.x, point.y];
     };
-    const places = (path) => [...path.getAttribute("d").matchAll(/M([-\\d.]+) ([-\\d.]+)/g)];
+    const places = (path) => [...path.getAttribute("d").matchAll(/M(-?[\\d.]+) ?(-?[\\d.]+)/g)];
     return [
         pictured.flatMap((path) => places(path).map(([, x, y]) => onScreen(path, +x, +y))),
         [...plot.querySelectorAll(".scatterlayer .point")].map((point) => onScreen(point, 0, 0)),

@@ -141,7 +141,7 @@ def test_felt_intensities_are_mapped_at_named_stations_over_credited_relief(out)
     page = parse(out / "events/own/e04.html")
     assert words(page, "//*[@id='felt-legend']/li") == ["2", "5+"]
     assert set(words(page, "//*[@id='felt']//text[starts-with(@class, 'name')]")) == {
-        "near Hakone",
+        "near Gotemba",
         "near Susono",
     }
     assert page.xpath("//*[@id='felt']//image[@class='relief']")

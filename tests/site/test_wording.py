@@ -1,10 +1,13 @@
 """Edits, notes and stations' names as a reader of either language sees them."""
 
+import ast
+from pathlib import Path
 from string import Formatter
 
 import pandas as pd
 import pytest
 
+import reprocess
 from reprocess.core.reasons import Caution
 from reprocess.core.results import EDITS
 from reprocess.formats.options import how_to_set
@@ -64,3 +67,14 @@ def test_advice_on_options_is_for_the_terminal_and_not_for_readers():
     note = Caution.SHIFTED.note(km="+2.0")
     assert "--learn-model" in note
     assert not [caution for caution in Caution if "--" in caution]
+
+
+def test_each_wording_is_one_that_the_source_still_has():
+    """A note that has been reworded would fall back to English in silence."""
+    trees = (ast.parse(path.read_text()) for path in Path(reprocess.__file__).parent.rglob("*.py"))
+    constants = (
+        node.value for tree in trees for node in ast.walk(tree) if type(node) is ast.Constant
+    )
+    source = "\n".join(value for value in constants if isinstance(value, str))
+    parts = (max(wording.split("{}"), key=len).strip(" ,;:") for wording in notes.wordings("ja"))
+    assert [part for part in parts if "in all" not in part and part not in source] == []

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, lru_cache
 from html import escape
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -84,6 +84,11 @@ def _short(text: str) -> str:
     return text.replace(".0", "")
 
 
+@lru_cache(maxsize=1 << 14)
+def _px(tenths: int) -> str:
+    return f"{tenths / 10:.1f}".removesuffix(".0")
+
+
 @cache
 def _symbol(symbol: str, size: float, is_open: bool) -> str:
     """The path of a symbol, from its middle. A dot or a block is the two caps of a stroke.
@@ -140,43 +145,51 @@ class _Drawing:
         yield from self.axes(x_ticks, y_ticks)
         yield "</svg>"
 
+    def places(self, x: Any, y: Any, far_px: float, step: int = 1) -> list[script.Place]:
+        """Those that are known and not too far, to the nearest so many tenths of a pixel."""
+        per_px = 10 / step
+        return [
+            (step * round(a * per_px), step * round(b * per_px), number)
+            for number, (a, b) in enumerate(self.pixels(x, y))
+            if abs(a) + abs(b) < far_px
+        ]
+
     def points(self, mark: Points) -> Iterator[Any]:
         reach, is_coarse = mark.size * 0.6, mark.coarse or mark.source
-        digits = None if is_coarse else 1
-        known = [
-            (round(x, digits), round(y, digits), number)
-            for number, (x, y) in enumerate(self.pixels(mark.x, mark.y))
-            if abs(x) + abs(y) < _FAR_PX
-        ]
+        known = self.places(mark.x, mark.y, _FAR_PX, 10 if is_coarse else 1)
         if is_coarse and not mark.names:
-            known = list({pixel[:2]: pixel for pixel in known}.values())
-        right, bottom = self.width + reach, self.height + reach
-        seen = [(x, y, n) for x, y, n in known if -reach < x < right and -reach < y < bottom]
+            known = list({place[:2]: place for place in known}.values())
+        low, right, bottom = -10 * reach, 10 * (self.width + reach), 10 * (self.height + reach)
+        seen = [place for place in known if low < place[0] < right and low < place[1] < bottom]
         if mark.names:
-            self.named += [names.Named(x, y, reach, mark.names[n]) for x, y, n in seen]
+            self.named += [names.Named(x / 10, y / 10, reach, mark.names[n]) for x, y, n in seen]
         elif self.is_map and len(mark.x) == 1:
-            self.named += [names.Named(x, y, reach) for x, y, _ in seen]
-        self.described.append(script.of_points(mark, known))
+            self.named += [names.Named(x / 10, y / 10, reach) for x, y, _ in seen]
+        # The maps' script draws the landmarks from its own data.
+        self.described.append({} if "landmark" in mark.look else script.of_points(mark, known))
         shape = _symbol(mark.symbol, mark.size, "open" in mark.look)
         if is_coarse and shape == "h0":  # short steps from dot to dot keep a cloud light
             steps = pairwise([(0, 0, 0), *sorted(seen)])
-            path = "".join([f"m{b[0] - a[0]} {b[1] - a[1]}h0" for a, b in steps]).replace(" -", "-")
+            path = "".join([f"m{_px(b[0] - a[0])} {_px(b[1] - a[1])}h0" for a, b in steps])
         else:
-            path = "".join([f"M{x:zg} {y:zg}{shape}" for x, y, _ in seen])
+            path = "".join([f"M{_px(x)} {_px(y)}{shape}" for x, y, _ in seen])
         width = f' stroke-width="{mark.size:g}"' if shape in _STROKES.values() else ""
-        yield f'<path class="{mark.symbol} {mark.look}"{width} d="{path}"/>'
+        yield f'<path class="{mark.symbol} {mark.look}"{width} d="{path.replace(" -", "-")}"/>'
 
     def lines(self, mark: Lines) -> Iterator[Any]:
-        runs: list[list[script.Pixel]] = [[]]
-        for number, (x, y) in enumerate(self.pixels(mark.x, mark.y)):
-            if abs(x) + abs(y) < _FAR_PX * 100:
-                runs[-1].append((round(x, 1), round(y, 1), number))
+        runs: list[list[int]] = []
+        last_x, last_y, last = 0, 0, -2
+        for x, y, number in self.places(mark.x, mark.y, 100 * _FAR_PX):
+            if number == last + 1:
+                runs[-1] += (x - last_x, y - last_y)
             else:
-                runs.append([])
-        runs = [run for run in runs if run]
+                runs.append([x, y])
+            last_x, last_y, last = x, y, number
         self.described.append(script.of_lines(mark, runs))
-        path = "".join("M" + " ".join([f"{x:zg} {y:zg}" for x, y, _ in run]) for run in runs)
-        yield f'<path class="line {mark.look}" d="{path}"/>'
+        path = "".join(
+            f"M{_px(x)} {_px(y)}l{' '.join(map(_px, steps))}" for x, y, *steps in runs if steps
+        )
+        yield f'<path class="line {mark.look}" d="{path.replace(" -", "-")}"/>'
 
     def label(self, mark: Label) -> Iterator[Any]:
         [(x, y)] = self.pixels([mark.x], [mark.y])

@@ -12,28 +12,29 @@ from reprocess.site.figures.description import Axis, Figure, Lines, Points
 
 # Writes a script that sets `R.data[address]` to a value, and returns that address.
 Store = Callable[[Any], str]
-# Pixels from the top left of the plotting area, and the place of the point in its mark.
-Pixel = tuple[float, float, int]
+# Tenths of a pixel from the top left of the plotting area, and the point's place in its mark.
+Place = tuple[int, int, int]
 MOST_INLINE_BYTES = 1500
 
 
-def of_points(mark: Points, pixels: Sequence[Pixel]) -> dict[str, Any]:
-    described: dict[str, Any] = {"symbol": mark.symbol, "size": mark.size}
+def of_points(mark: Points, places: Sequence[Place]) -> dict[str, Any]:
+    """`at` has each point's x and then its y."""
+    described: dict[str, Any] = {"size": mark.size}
     if mark.legend:
-        described["legend"] = True
+        described["legend"] = 1
     if mark.source:
         table, x, y, rows = mark.source
-        chosen = {} if rows is None else {"rows": [int(row) for row in rows]}
-        return described | {"source": {"table": table, "x": x, "y": y, **chosen}}
+        described["source"] = [table, x, y, *([] if rows is None else [list(rows)])]
+        return described
     if mark.labels and not mark.coarse:
-        described["labels"] = [mark.labels[place] for _, _, place in pixels]
-    return described | {"x": [x for x, _, _ in pixels], "y": [y for _, y, _ in pixels]}
+        described["labels"] = [mark.labels[number] for _, _, number in places]
+    described["at"] = [tenths for place in places for tenths in place[:2]]
+    return described
 
 
-def of_lines(mark: Lines, runs: Sequence[Sequence[Pixel]]) -> dict[str, Any]:
-    """The runs are joined, with null between them."""
-    x, y = ([at for run in runs for at in (None, *(p[i] for p in run))][1:] for i in (0, 1))
-    return {"x": x, "y": y} | ({"legend": True} if mark.legend else {})
+def of_lines(mark: Lines, runs: Sequence[Sequence[int]]) -> dict[str, Any]:
+    """Each run has its first point's x and y, and then the steps to the next ones."""
+    return {"runs": runs, "legend": 1} if mark.legend else {"runs": runs}
 
 
 def element(figure: Figure, marks: list[dict[str, Any]], store: Store | None) -> str:

@@ -11,6 +11,7 @@ from reprocess.study import Text
 
 FARTHEST_TOWN_KM = 15.0
 LONGEST_ON_MAP = 22
+_POPULATIONS = (20_000, 0)  # a town that readers may know comes before a nearer hamlet
 _LATIN = re.compile("[A-Za-z]")
 
 
@@ -47,6 +48,10 @@ def _towns_near(position: np.ndarray) -> list[str]:
         return []
     import reverse_geocode  # it brings in SciPy's trees, and most studies have no need of it
 
-    towns = pd.DataFrame(reverse_geocode.search(position))
-    distance_km, _ = distance_azimuth(towns["latitude"], towns["longitude"], *position.T)
-    return towns["city"].where(distance_km <= FARTHEST_TOWN_KM, "").tolist()
+    names = np.full(len(position), "", object)
+    for least_population in _POPULATIONS:
+        if (open_rows := names == "").any():
+            towns = pd.DataFrame(reverse_geocode.search(position[open_rows], least_population))
+            km, _ = distance_azimuth(towns["latitude"], towns["longitude"], *position[open_rows].T)
+            names[open_rows] = towns["city"].where(km <= FARTHEST_TOWN_KM, "")
+    return names.tolist()

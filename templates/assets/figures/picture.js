@@ -59,21 +59,29 @@
   };
 
   /** The columns that a mark names as its source: see `Source` in the Python. */
-  function fromSource({ table: path, x, y, rows }) {
+  function fromSource(source) {
+    const [path, x, y, rows] = source;
     const table = path.split(".").reduce((within, key) => within[key], R.data);
     const column = (name) => table[name] && (rows ? rows.map((row) => table[name][row]) : table[name]);
     return { x: column(x), y: column(y), labels: column("label"), pages: column("page"), names: column("name") };
   }
 
-  const along = (mark, axis, frame) => mark[axis].map((pixels) => (pixels === null ? null : frame.value[axis](pixels)));
+  /** The {x, y} of places that are given as x, y, x, y, ... in tenths of a pixel. */
+  function positions(tenths, frame) {
+    const along = (axis, first) => tenths.filter((_, i) => i % 2 === first).map((at) => frame.value[axis](at / 10));
+    return { x: along("x", 0), y: along("y", 1) };
+  }
+
+  /** The places of a run that is given as its start and then its steps. */
+  const walked = (run) => run.reduce((places, step, i) => (places.push(step + (places[i - 2] ?? 0)), places), []);
 
   function points(mark, path, style, frame) {
-    const own = () => ({ x: along(mark, "x", frame), y: along(mark, "y", frame), labels: mark.labels, pages: null, names: null });
+    const own = () => ({ ...positions(mark.at, frame), labels: mark.labels, pages: null, names: null });
     const { x, y, labels, pages, names } = mark.source ? fromSource(mark.source) : own();
     const open = path.matches(".open");
     const edge = { width: frame.scale * parseFloat(style.strokeWidth), color: style.stroke };
     const marker = {
-      symbol: mark.symbol + (open ? "-open" : ""),
+      symbol: path.classList[0] + (open ? "-open" : ""),
       size: frame.scale * mark.size,
       color: style.color,
       opacity: +style.opacity,
@@ -87,7 +95,8 @@
   function lines(mark, path, style, frame) {
     const dashes = style.strokeDasharray === "none" ? "solid" : numbers(style.strokeDasharray).map((n) => `${n * frame.scale}px`).join();
     return {
-      ...{ x: along(mark, "x", frame), y: along(mark, "y", frame), mode: "lines", hoverinfo: path.matches(".curve") ? "x+y" : "skip" },
+      ...R.joined(mark.runs.map((run) => positions(walked(run), frame))),
+      ...{ mode: "lines", hoverinfo: path.matches(".curve") ? "x+y" : "skip" },
       line: { color: paint(style.stroke, style.strokeOpacity), width: frame.scale * parseFloat(style.strokeWidth), dash: dashes },
       ...(style.fill !== "none" && { fill: "toself", fillcolor: paint(style.fill, style.fillOpacity) }),
       opacity: +style.opacity,
@@ -104,7 +113,7 @@
     const paths = pictureIn(id).querySelectorAll("svg > path:not(.grid, .ruler)");
     return (typeof marks === "string" ? R.data[marks] : marks).flatMap((mark, i) => {
       if (paths[i].matches(".landmark")) return []; // `R.map` draws these
-      const trace = (mark.symbol ? points : lines)(mark, paths[i], getComputedStyle(paths[i]), frame);
+      const trace = (mark.runs ? lines : points)(mark, paths[i], getComputedStyle(paths[i]), frame);
       const name = mark.legend ? R.text(legend.shift().textContent) : "";
       return { ...trace, x: inKind(frame.kinds.x, trace.x), y: inKind(frame.kinds.y, trace.y), name, showlegend: name !== "" };
     });

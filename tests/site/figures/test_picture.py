@@ -38,7 +38,7 @@ def test_an_ellipse_measures_true_against_the_scale_bar(latitude, major_km):
     size, unit = picture.xpath("//text[@class='ruler']")[0].text.split()
     km_per_px = float(size) * {"m": 1e-3, "km": 1}[unit]
     km_per_px /= numbers(picture.xpath("//path[@class='ruler']")[0])[2]
-    points = numbers(picture.xpath("//path[@class='line ink']")[0]).reshape(-1, 2)[:-1]
+    points = numbers(picture.xpath("//path[@class='line ink']")[0]).reshape(-1, 2).cumsum(0)[:-1]
     east, south = (points - points.mean(axis=0)).T * km_per_px
     reach_km = np.hypot(east, south)
     # Points are written to a tenth of a pixel, of about 200.
@@ -118,8 +118,8 @@ def test_the_script_is_told_of_points_and_gaps_that_the_picture_does_not_show():
     marks = [Points([0.5, 3], [0.5, 0.5]), Lines([0, 1, np.nan, 0, 1], [0, 0, np.nan, 1, 1])]
     figure = Figure(Axis(0, 1), Axis(0, 1), marks)
     (width, height), (points, lines) = figure.box.area, described(figure)["marks"]
-    assert points["x"] == [width / 2, 3 * width]
-    assert lines == {"x": [0, width, None, 0, width], "y": [height, height, None, 0, 0]}
+    assert points["at"] == [5 * width, 5 * height, 30 * width, 5 * height]
+    assert lines == {"runs": [[0, 10 * height, 10 * width, 0], [0, 0, 10 * width, 0]]}
     assert shown(figure).xpath("//path[@class='circle ink']/@d")[0].count("M") == 1
 
 
