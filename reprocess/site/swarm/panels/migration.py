@@ -12,6 +12,7 @@ from reprocess.site.swarm import clouds
 from reprocess.site.swarm.content import Content
 from reprocess.site.swarm.explorer.opening import on_clock
 from reprocess.site.swarm.framing import extent, thinned
+from reprocess.site.swarm.support import is_in_whole_minutes
 from reprocess.site.swarm.swarm import Swarm
 from reprocess.study import Text
 
@@ -40,6 +41,8 @@ class MigrationPanel(Content):
 def panel(swarm: Swarm) -> MigrationPanel | None:
     stages = []
     for title, events in periods_of(swarm):
+        if is_in_whole_minutes(events):  # steps of 2 km would pass for motion
+            continue
         found = swarm_migration(events)
         drawn = figures(swarm, [found], MOST_POINTS) if found else []
         count = len(found.events if found else events)
