@@ -27,6 +27,7 @@ def relocate(
     events: pd.DataFrame | None = None,
     model: Model | str | Path = "jma2001",
     corrections: str | pd.DataFrame = "none",
+    calibration: pd.DataFrame | None = None,
     data_origin: DataOrigin | None = None,
     catalog_only: bool = False,
     depth_profiles: bool = False,
@@ -47,6 +48,9 @@ def relocate(
     corrections : str or pandas.DataFrame
         ``"none"``, ``"static"``, ``"source-specific"``, or a table of ``station``, ``phase`` and
         ``correction_s``, with ``start`` and ``end`` where a correction holds only for a time.
+    calibration : pandas.DataFrame, optional
+        Well-known events, to which the others are tied: ``event_id`` or ``time``, the position,
+        and the ``ellipse_*`` columns and ``depth_error_km`` at 90%.
     data_origin : {"observed", "simulated"}, optional
         Unless given, the data are simulated if every event's id starts with ``sim-``.
     catalog_only : bool
@@ -74,6 +78,8 @@ def relocate(
     """
     given = corrections if isinstance(corrections, pd.DataFrame) else None
     chosen = Settings.checked(settings | {"corrections": corrections if given is None else "given"})
+    if calibration is not None and chosen.corrections == "none" and chosen.method == "robust":
+        chosen = chosen.model_copy(update={"corrections": "static"})  # the terms that carry it
     if chosen.corrections == "given" and given is None:
         raise InputError("give the table of corrections itself", field="corrections")
     earth = read_model(model) if isinstance(model, str | Path) else model
@@ -83,7 +89,16 @@ def relocate(
         )
     catalog_only &= "intensity" not in readings  # whose estimates need the readings
     task = relocating.Task(
-        readings, stations, events, earth, chosen, given, data_origin, catalog_only, depth_profiles
+        readings,
+        stations,
+        events,
+        earth,
+        chosen,
+        given,
+        data_origin,
+        catalog_only,
+        depth_profiles,
+        calibration,
     )
     solution = relocating.relocate_repaired(task) if chosen.repair else relocating.relocate(task)
     if solution.station_magnitudes.empty and has_sizes(solution.readings):

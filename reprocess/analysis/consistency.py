@@ -14,11 +14,14 @@ import pandas as pd
 from reprocess.core import geodesy
 from reprocess.core.arrays import occurrences
 from reprocess.core.errors import Problem
+from reprocess.core.models import JMA2001
 from reprocess.core.reasons import Unused
 from reprocess.core.tables import PHASES, TEXT, TIME, Dataset, among, numbers, time_spans
 from reprocess.formats.ledger.sheet import MAX_LINES_LISTED
 from reprocess.formats.options import how_to_set
 from reprocess.formats.places import FILE, LINE, without_places
+from reprocess.locate.bulletin.choosing import choose_events, code_names
+from reprocess.locate.bulletin.solving import screen_again
 from reprocess.locate.screening import screen
 
 # The reasons that point to a slip, and the field to look at. Others are the curator's choice.
@@ -35,7 +38,7 @@ _SCREENED_IN_A_RUN = 1_000_000
 _LONGEST_TRAVEL = pd.Timedelta(minutes=25)  # PKP, with room to spare
 _EARLIEST = pd.Timedelta(seconds=-90)  # an origin time may be only a minute, rounded up
 _DAY_ZERO = (pd.Timestamp("1899-12-29T00:00Z"), pd.Timestamp("1900-01-03T00:00Z"))  # in any zone
-_FAR_KM = 2000
+_FAR_KM, _FAR_DELAY = 2000, pd.Timedelta(seconds=100)
 _DEEP_GROUND_M = -300  # where the locator would heed a sea floor
 _LOOK_ALIKES = str.maketrans("0158", "OISB", " .-_")
 
@@ -74,7 +77,7 @@ def doubts(dataset: Dataset, most: int = MAX_LINES_LISTED) -> list[Problem]:
     if len(readings):
         names = pd.Index(readings["station"].unique(), dtype=TEXT)
         with_readings = stations[among(stations["station"], names)]
-        found += [*_far_stations(with_readings), _doubt_deep_sensors(with_readings)]
+        found += [*_far_stations(with_readings, readings), _doubt_deep_sensors(with_readings)]
         if len(stations) and len(unknown := names[~among(names, stations["station"])]):
             found.append(_unknown_stations(readings, unknown, stations, most))
         if (ungrouped := readings["event_id"] == "").any():
@@ -133,7 +136,10 @@ def _all_placed(stations: pd.DataFrame, names: pd.Index) -> pd.DataFrame:
 
 
 def _unused(readings: pd.DataFrame, stations: pd.DataFrame) -> Iterator[_Doubt]:
-    reason = screen(readings, stations).reason
+    screened = screen(readings, stations)
+    if (named := choose_events(screened, JMA2001)).any():
+        screened, _ = screen_again(screened, code_names(screened.reported), named)
+    reason = screened.reason
     met = reason.categories[occurrences(reason.codes, len(reason.categories)) > 0]
     for slip, field in _SLIPS.items():
         if slip.value in met:
@@ -243,14 +249,21 @@ def _hours(lengths: pd.Series) -> pd.Series:
     return lengths.dt.total_seconds() / 3600
 
 
-def _far_stations(used: pd.DataFrame) -> Iterator[_Doubt]:
-    """A few stations far from all the others: a lost sign, or a wrong digit."""
+def _far_stations(used: pd.DataFrame, readings: pd.DataFrame) -> Iterator[_Doubt]:
+    """A few stations far from all the others: a lost sign, or a wrong digit.
+
+    One whose readings come minutes after the others is as far as it seems.
+    """
     if len(used) < 3:
         return
     latitude, longitude = used[["latitude", "longitude"]].quantile(0.5, interpolation="lower")
     km, _ = geodesy.distance_azimuth(latitude, longitude, used["latitude"], used["longitude"])
+    if len(far := used.assign(km=km)[km > max(_FAR_KM, 10 * np.median(km))]):
+        first = readings["time"].groupby(readings["event_id"], observed=True).transform("min")
+        delay = (readings["time"] - first).groupby(readings["station"], observed=True).median()
+        far = far[~among(far["station"], delay.index[delay > _FAR_DELAY].astype(TEXT))]
     yield _Doubt(
-        used.assign(km=km)[km > max(_FAR_KM, 10 * np.median(km))],
+        far,
         "longitude",
         "station {station} is {km:,.0f} km from the middle of the network; is its position right?",
     )

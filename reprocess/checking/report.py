@@ -18,7 +18,7 @@ from reprocess.core.tables import Dataset
 from reprocess.formats import ReadOptions
 from reprocess.formats.ledger.sheet import MAX_LINES_LISTED
 from reprocess.formats.places import with_places, without_places
-from reprocess.formats.reading import accounts_of
+from reprocess.formats.reading import accounts_of, read_calibration
 from reprocess.formats.recognition import Contents
 from reprocess.pipeline import extras
 from reprocess.pipeline.curation import curated
@@ -172,6 +172,8 @@ def _side_files(report: Report, study: Study) -> None:
         _side_table(report, formats.read_model, model, _DEFAULTS)
     for path in dict.fromkeys(filter(None, corrections)):
         _side_table(report, formats.read_corrections, path, study.table_options)
+    for path in dict.fromkeys(filter(None, (p.calibration for p in study.solutions.values()))):
+        _side_table(report, read_calibration, path, study.table_options)
     if study.edits:
         _side_table(report, formats.read_edits, study.edits, study.table_options)
     for counts in study.counts:

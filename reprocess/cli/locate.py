@@ -50,6 +50,9 @@ def locate(
         bool, typer.Option("--mechanisms", help="From first motions; writes mechanisms.csv.")
     ] = False,
     magnitude_formulas: Annotated[Path | None, _file("A table of your own coefficients.")] = None,
+    calibrate: Annotated[
+        Path | None, _file("Tie the events to this catalog's well-known ones.")
+    ] = None,
     edits: Annotated[Path | None, _file("A table of the curator's decisions.")] = None,
     associate: shared.Associate = False,
     settings: Annotated[
@@ -74,6 +77,7 @@ def locate(
     from reprocess.core.japan import MODEL_FREE_METHODS, default_model_notes
     from reprocess.core.settings import Settings
     from reprocess.formats.magnitude_formulas import read_magnitude_formulas
+    from reprocess.formats.reading import read_calibration
     from reprocess.formats.solution_folder import check_folder, write_solution
     from reprocess.parallel import cluster
 
@@ -84,13 +88,17 @@ def locate(
     checked = Settings.checked(keys)
     uses_model = checked.method not in MODEL_FREE_METHODS
     inputs = [*readings, *(stations or ()), *(events or ())]
-    tables = [Path(name) for name in (corrections, model, edits, magnitude_formulas) if name]
+    tables = [
+        Path(name) for name in (corrections, model, calibrate, edits, magnitude_formulas) if name
+    ]
     made = ["model"] * checked.learn_model + ["edits"] * bool(edits or associate)
     check_folder(out, [*inputs, *tables, *shared.study_files(out)], catalog_only, made)
     options = shared.read_options(
         time_zone, datum, date_order, century, encoding, aliases, columns, associate
     )
     given = _corrections(corrections, options)
+    own_options = options.model_copy(update={"columns": {}})
+    calibration = read_calibration(calibrate, own_options) if calibrate else None
     if magnitude_formulas:
         keys["magnitude_formulas"] = read_magnitude_formulas(magnitude_formulas, options)
 
@@ -117,6 +125,7 @@ def locate(
             events=data.events,
             model=earth,
             corrections=given,
+            calibration=calibration,
             catalog_only=catalog_only,
             **keys,
         )
@@ -169,6 +178,11 @@ def _account(solution: "Solution") -> str:
         for why, n in solution.readings["reason"].value_counts().items()
         if why and n
     ]
+    if "calibration" in catalog:
+        roles = catalog["calibration"].value_counts()
+        lines += [
+            f"Tied {roles.get('calibrated', 0):,} events to {roles['calibrating']:,} well-known"
+        ]
     if solution.settings.mechanisms:
         reasons = solution.mechanisms["reason"]
         lines += [f"Found {(reasons == '').sum():,} mechanisms, of {len(reasons):,} events"]

@@ -8,7 +8,7 @@ CATALOG = {
     "latitude": "Degrees north, WGS84",
     "longitude": "Degrees east, WGS84",
     "depth_km": "Depth below sea level",
-    "depth_method": "free, stepped, fixed, surface or geometric; or the source's label",
+    "depth_method": "free, depth phases, stepped, fixed, surface or geometric; or the source's label",
     "magnitude": "Ours where amplitudes allow one, else the source catalog's",
     "magnitude_type": "The scale of the magnitude",
     "rms_s": "Weighted root mean square of the used residuals",
@@ -32,7 +32,9 @@ CATALOG = {
     "source_magnitude_type": "The scale of the source catalog's magnitude",
     "time_method": "solved; minute (the ledger's); source; or first reading (its minute)",
     "depth_reason": "Why the depth has its label",
-    "error_method": "linear, profile, propagated, posterior, given, or source (widened)",
+    "error_method": (
+        "linear, profile, propagated, posterior, correlated, calibrated, given, or source (widened)"
+    ),
     "depth_min_km": "Shallow end of the depth interval",
     "depth_max_km": "Deep end of the depth interval",
     "quality": "Our grade of the published position, from A (best) to D",
@@ -65,6 +67,7 @@ CATALOG_SOURCE = {
 # Present only where the method or the data give them. The curator's own columns follow.
 CATALOG_OPTIONAL = {
     "double_difference": "linked; or unlinked, where the earlier solution was kept",
+    "calibration": "calibrating, a well-known event; calibrated by those; or unlinked to them",
     "n_links": "Differential times that tie the event to its neighbours",
     "relative_major_km": "Semi-major axis of the error relative to the neighbours",
     "relative_depth_km": "Half-width of the depth error relative to the neighbours",
@@ -93,6 +96,7 @@ CATALOG_OPTIONAL = {
     "relocated_major_km": "Our semi-major axis, where the source's position is published",
     "relocated_n_used": "Readings that we used, where the source's position is published",
     **CATALOG_SOURCE,
+    "other_origins": "Other agencies' origins: agency, UTC, latitude, longitude and depth in km",
     "source_place": "The source's name for the region",
     "event_type": "The kind of event, such as quarry blast",
     "event_type_certainty": "Whether the kind of event is known or suspected",
@@ -117,6 +121,8 @@ READINGS = {
     "rejected_round": "The round in which the reading was dropped",
 }
 READINGS_OPTIONAL = {
+    "reported_phase": "The phase as the source names it",
+    "fitted_phase": "The phase as it was timed; a plain P or S is the first arrival",
     "interval_s": "The S-P time",
     "uncertainty_s": "The reading error that the source gives",
     "sigma_s": "The reading error that the fit assumed",
@@ -165,6 +171,7 @@ _STATIONS = {
     "latitude": "Degrees north, WGS84",
     "longitude": "Degrees east, WGS84",
     "elevation_m": "Height above sea level",
+    "derived_error_km": "Standard error of a position derived from a bulletin's distances",
     "start": "When the station began at this position, UTC",
     "end": "When it left, UTC",
     "network": READINGS_OPTIONAL["network"],

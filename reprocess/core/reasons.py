@@ -9,6 +9,8 @@ class Unused(StrEnum):
     NO_TIME = "no time was read"
     MINUTE_ONLY = "time known only to the minute"
     NOT_AN_ARRIVAL = "not a first P or S arrival"
+    NOT_TIMED = "not a phase that can be timed"
+    NO_PHASE_FITS = "no phase arrives at that time"
     AMPLITUDE_ONLY = "amplitude only"
     ZERO_WEIGHT = "weight 0 in the source"
     UNKNOWN_STATION = "unknown station"
@@ -65,6 +67,20 @@ class DepthReason(StrEnum):
     STEPS_ASKED = "the settings ask for a stepped depth"
     GIVEN = "the curator gave the depth"
     CONSTRUCTED = "the depth follows from the construction"
+    NEAR_STATIONS = "near stations fix the depth"
+    DEPTH_PHASES = "depth phases fix the depth"
+    BELOW_CRUST = "the arrival times rule out a source in the crust"
+    DEFAULT = "nothing fixes the depth, so it is held at the default of 10 km"
+    CALIBRATION = "the calibrating catalog gives the depth, with its error"
+    CALIBRATION_DEFAULT = "nothing fixes the depth, so it is held at that of the calibrating events"
+
+
+class Calibration(StrEnum):
+    """The part that an event has in a calibrated solution."""
+
+    CALIBRATING = "calibrating"
+    CALIBRATED = "calibrated"
+    UNLINKED = "unlinked"
 
 
 class Note(str):
@@ -94,6 +110,43 @@ class Caution(StrEnum):
     FAR_FROM_SOURCE = (
         "Positions of ours that are published far outside both their own errors and the source's: "
         "{count}. The worst: {events}. Their readings may be wrong, or of another earthquake."
+    )
+    TIMED_AS_FIRST = (
+        "{count} events have later, crustal or distant phases, which only the method robust can "
+        "time. {method} takes Pg, Pn and the like as first arrivals, and may misplace them."
+    )
+    NOT_REFINED = (
+        "{count} events were located from named or distant phases. They can have station "
+        "corrections and a calibration, but no other refinement. With phases=first they are "
+        "refined too, from first arrivals alone."
+    )
+    TABLE_HAS_NO_PHASES = (
+        "A table of times has only first arrivals, so {count} events with named or distant phases "
+        "were located in the velocities of JMA2001."
+    )
+    DERIVED_STATIONS = (
+        "The positions of {count} stations are derived from the bulletin's distances and azimuths, "
+        "and their heights are taken as 0. A list of stations would replace them."
+    )
+    CALIBRATION_UNMATCHED = (
+        "{count} of the calibrating catalog's {total} events match no located event."
+    )
+    CALIBRATION_FAR = (
+        "{count} calibrating events, such as {event}, lie far from where their readings put them, "
+        "and were not used to calibrate."
+    )
+    CALIBRATION_EXACT = (
+        "{count} calibrating events have no ellipse_major_km, "
+        "so their positions are taken as exact."
+    )
+    CALIBRATION_PUSHED = (
+        "The readings push {count} calibrating events out of their stated ellipses, {event} the "
+        "farthest. The calibrating catalog may be wrong, or surer than it should be."
+    )
+    NOT_WITH_CALIBRATION = "{key} was left out, since the calibration solves every event anew."
+    UNLINKED = (
+        "{count} events share too few readings with the calibrating events, or lie too far from "
+        "them, and so are not calibrated."
     )
     TOO_FEW_FOR_PRIOR = "swarm_prior needs {count} events with a free depth, and so did nothing."
     IGNORED = "The setting {key} has no effect on this solution, whose method is {method}."

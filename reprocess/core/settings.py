@@ -34,6 +34,7 @@ class Settings(Checked):
     ceiling_km: float | None = Field(None, ge=-9, le=700)
     earth: Literal["spherical", "flat"] = "spherical"
     min_readings: int = Field(0, ge=0)
+    phases: Literal["auto", "first", "named"] = "auto"
     learn_weights: bool = True
     period_table: bool = False
     depth_steps: bool = False

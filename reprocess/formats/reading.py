@@ -169,6 +169,19 @@ def read_corrections(
     raise InputError("holds no table with the columns station, phase, correction_s", Path(path))
 
 
+def read_calibration(
+    path: str | os.PathLike[str], options: ReadOptions = _DEFAULTS
+) -> pd.DataFrame:
+    """The events of a catalog of well-known ones, in any format that holds positions."""
+    dataset = read(path, options)
+    if dataset.events.reindex(columns=["latitude", "longitude"]).dropna().empty:
+        message = "holds no event with a position; give event_id or time, latitude and longitude"
+        raise InputError(message, Path(path))
+    for note in dataset.notes:
+        warnings.warn(InputWarning(note), stacklevel=2)
+    return dataset.events
+
+
 def read_edits(path: str | os.PathLike[str], options: ReadOptions = _DEFAULTS) -> pd.DataFrame:
     """A table of edits, indexed by line: `start` and `end` in UTC, and all else as text."""
     for sheet in _sheets(Path(path), options):

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from reprocess.core import tables
-from reprocess.core.arrays import Floats, Integers
+from reprocess.core.arrays import Floats, Integers, Mask
 from reprocess.core.errors import InputError
 from reprocess.core.tables import PHASES
 from reprocess.locate.data import S_MINUS_P, Fit, Observations, P, S
@@ -70,14 +70,15 @@ def look_up(table: pd.DataFrame, station: pd.Series, phase: str) -> Floats:
 
 
 def tabulate_terms(
-    observations: Observations, fit: Fit, correction_s: Floats, distance_km: Floats
+    observations: Observations, fit: Fit, correction_s: Floats, distance_km: Floats, chosen: Mask
 ) -> pd.DataFrame:
-    """The table of corrections, with the scatter, count and distance of the used readings."""
+    """The `chosen` readings' corrections, with the scatter, count and distance of those used."""
     term, codes = number_terms(observations)
     measured = {"residual_s": fit.residuals.residual_s, "distance_km": distance_km}
     used = {name: np.where(fit.residuals.used, values, np.nan) for name, values in measured.items()}
-    groups = pd.DataFrame(used | {"correction_s": correction_s}, copy=False).groupby(term)
-    found = groups["correction_s"].first()
+    table = pd.DataFrame(used | {"correction_s": correction_s}, copy=False)
+    groups = table.groupby(term) if chosen.all() else table[chosen].groupby(term[chosen])
+    found = groups["correction_s"].median()
     code, phase = np.divmod(found.index.to_numpy(), len(PHASES))
     return pd.DataFrame(
         {

@@ -26,7 +26,16 @@ TIE_S = 0.00005
 _BLOCK_READINGS = 150_000
 
 REASONS, DEPTH_REASONS, UNUSED = (("", *each) for each in (Unlocated, DepthReason, Unused))
-ERROR_METHODS = ("", "linear", "profile", "given", "posterior", "propagated")
+ERROR_METHODS = (
+    "",
+    "linear",
+    "profile",
+    "given",
+    "posterior",
+    "propagated",
+    "correlated",
+    "calibrated",
+)
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,7 @@ class Step(StrEnum):
     DROP_CORRECTIONS = "drop the station terms, which served only as a start"
     SWARM_PRIOR = "take the swarm as a prior"
     ESTIMATE_ERRORS = "estimate errors and grades"
+    CALIBRATE = "tie the events to well-known ones"
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Plan:
         return Step.LOCATE_AGAIN in self.steps or Step.SWARM_PRIOR in self.steps
 
 
-def make_plan(settings: Settings) -> Plan:
+def make_plan(settings: Settings, calibrates: bool = False) -> Plan:
     """The plan, or an `InputError` if the method cannot do what the settings ask."""
     method, is_local = settings.method, settings.corrections == "source-specific"
     is_closed_form = method in ("omori", "tripartite", "four-p")
@@ -47,6 +48,8 @@ def make_plan(settings: Settings) -> Plan:
     if is_closed_form and (needs_terms or settings.swarm_prior):
         message = f"{method} solves each event alone, with corrections only from a file"
         raise InputError(message, field="method")
+    if calibrates and method != "robust":
+        raise InputError(f"only the method robust is calibrated, not {method}", field="calibration")
     asks_for_means = not settings.scan_depth or settings.correction_radius_km is not None
     by_means = needs_terms and not settings.learn_model
     by_means &= asks_for_means or method in ("hamada1983", "jma1961")
@@ -59,10 +62,11 @@ def make_plan(settings: Settings) -> Plan:
         Step.INVERT_FOR_MODEL: settings.learn_model,
         Step.SOURCE_SPECIFIC: is_local,
         Step.LOCATE_AGAIN: needs_terms,
-        Step.DOUBLE_DIFFERENCE: settings.double_difference,
+        Step.DOUBLE_DIFFERENCE: settings.double_difference and not calibrates,
         Step.DROP_CORRECTIONS: needs_terms and not settings.finds_corrections,
-        Step.SWARM_PRIOR: settings.swarm_prior,
+        Step.SWARM_PRIOR: settings.swarm_prior and not calibrates,
         Step.ESTIMATE_ERRORS: True,
+        Step.CALIBRATE: calibrates,
     }
     is_used = {
         **dict.fromkeys(
@@ -79,5 +83,10 @@ def make_plan(settings: Settings) -> Plan:
         Caution.IGNORED.note(key=key, method=method)
         for key, used in is_used.items()
         if not used and getattr(settings, key) != Settings.model_fields[key].default
+    ]
+    warnings += [
+        Caution.NOT_WITH_CALIBRATION.note(key=key)
+        for key in ("double_difference", "swarm_prior")
+        if calibrates and getattr(settings, key)
     ]
     return Plan(tuple(step for step in Step if wanted[step]), tuple(warnings))

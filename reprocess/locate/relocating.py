@@ -13,6 +13,8 @@ from reprocess.core.models import Model, VelocityModel
 from reprocess.core.reasons import Caution
 from reprocess.core.results import Solution
 from reprocess.core.settings import Settings
+from reprocess.core.tables import DERIVED_ERROR, numbers
+from reprocess.locate.combining import calibrate, combine, divide_events
 from reprocess.locate.corrections import look_up_given
 from reprocess.locate.data import Observations
 from reprocess.locate.faults.finding import with_faults
@@ -50,6 +52,7 @@ class Task:
     data_origin: str | None = None
     catalog_only: bool = False
     depth_profiles: bool = False
+    calibration: pd.DataFrame | None = None
 
     @property
     def has_amplitudes(self) -> bool:
@@ -60,22 +63,31 @@ class Task:
 def relocate(task: Task) -> Solution:
     """Screen, solve, refine together, find the errors, and lay out the tables."""
     in_full = task.has_amplitudes or not task.catalog_only
+    plan = make_plan(task.settings, calibrates=task.calibration is not None)
     screened = screen(task.readings, task.stations, task.events)
-    roster = Roster.of(screened, task.data_origin)
-    observations = screened.observations.of_events(roster.with_readings)
+    division = divide_events(screened, task.model, task.settings, task.corrections)
+    screened, observations = division.screened, screened.observations.of_events(division.local)
+    ties = Step.CALIBRATE in plan.steps or bool(
+        division.bulletin and task.settings.finds_corrections
+    )
 
-    plan = make_plan(task.settings)
-    alone = locate_alone(task, observations, in_full or plan.joins_events)
-    state = refine(alone, plan)
+    alone = locate_alone(task, observations, in_full or plan.joins_events or ties)
+    state = refine(alone, plan) if len(division.local) or not division.bulletin else alone
     errors = estimate_errors(alone, state)
-    state = replace(state, notes=(*plan.warnings, *state.notes, *_warn_of_shift(state, errors)))
-
-    solution = catalog_alone(roster, state, errors)
-    if in_full:
+    notes = *plan.warnings, *division.notes, *state.notes, *_warn_of_shift(state, errors)
+    state = replace(state, notes=(*notes, *_warn_of_derived(observations.stations)))
+    if in_full or ties:
         state = _with_given_corrections(state, observations, alone)
-        solution = with_readings(solution, screened, state, task.depth_profiles)
+    outcome = combine(state, errors, division.bulletin)
+    if ties:
+        outcome = calibrate(outcome, task.calibration)
+
+    roster = Roster.of(screened, np.append(division.local, division.named), task.data_origin)
+    solution = catalog_alone(roster, outcome.state, outcome.errors)
+    if in_full:
+        solution = with_readings(solution, screened, outcome, task.depth_profiles)
     if in_full and state.locator is not None and Step.REPAIR_FAULTS not in plan.steps:
-        solution = with_faults(solution, screened, state.locator)
+        solution = with_faults(solution, screened, state.locator, division.named)
     return add_magnitudes(solution) if task.has_amplitudes else solution
 
 
@@ -136,6 +148,11 @@ def _warn_of_shift(state: State, errors: ErrorBudget) -> list[str]:
     return [Caution.SHIFTED.note(km=f"{shift_km:+.1f}")] if is_large and not is_explained else []
 
 
+def _warn_of_derived(stations: pd.DataFrame) -> list[str]:
+    count = np.isfinite(numbers(stations, DERIVED_ERROR)).sum()
+    return [Caution.DERIVED_STATIONS.note(count=f"{count:,}")] if count else []
+
+
 def _with_given_corrections(state: State, observations: Observations, alone: State) -> State:
     """The tables show the given corrections and the found ones as one."""
     given_s = observations.seconds - alone.observations.seconds
@@ -146,7 +163,11 @@ def _with_given_corrections(state: State, observations: Observations, alone: Sta
 def relocate_repaired(task: Task) -> Solution:
     """Find the faults with `robust` and station corrections, mend them, and then relocate."""
     kind = "static" if task.corrections is None else "given"
-    settings = Settings.checked({"corrections": kind, "earth": task.settings.earth})
-    first = relocate(replace(task, settings=settings, catalog_only=False, depth_profiles=False))
+    settings = Settings.checked(
+        {"corrections": kind, "earth": task.settings.earth, "phases": task.settings.phases}
+    )
+    first = relocate(
+        replace(task, settings=settings, catalog_only=False, depth_profiles=False, calibration=None)
+    )
     readings, faults = repaired(task.readings, first)
     return replace(relocate(replace(task, readings=readings)), faults=faults)

@@ -12,6 +12,7 @@ from reprocess.core.models import BUILT_IN_MODELS, Model
 from reprocess.core.reasons import Unused
 from reprocess.core.results import SOURCE_COLUMNS, Solution
 from reprocess.core.tables import Dataset
+from reprocess.formats.reading import read_calibration
 from reprocess.pipeline import extras, files
 from reprocess.pipeline.choice import better_of_each
 from reprocess.pipeline.inputs import Inputs, load_inputs, model_of
@@ -144,6 +145,8 @@ def _solve(study: Study, name: str, dataset: Dataset, model: Model) -> Solution:
         settings["corrections"] = formats.read_corrections(
             plan.corrections_file, study.table_options
         )
+    if plan.calibration:
+        settings["calibration"] = read_calibration(plan.calibration, study.table_options)
     with faults_in(study, "solutions", name):
         return relocate(
             only_at(dataset.readings, plan.stations),

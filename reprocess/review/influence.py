@@ -6,8 +6,9 @@ import pandas as pd
 from reprocess.core.arrays import Floats
 from reprocess.core.models import Model
 from reprocess.core.results import Solution
-from reprocess.core.tables import among, numbers, places, texts
+from reprocess.core.tables import PHASES, among, numbers, places, texts
 from reprocess.traveltime import travel_times
+from reprocess.traveltime.lookup import MAX_DISTANCE_KM
 
 _DAMPING = 1e-9
 # A reading that the others cannot check has no residual to judge it by.
@@ -19,9 +20,13 @@ def influence(solution: Solution, model: Model) -> pd.DataFrame:
 
     When a row a with the residual r and the leverage h is deleted from a weighted least-squares
     fit, the solution changes by (AᵀA)⁻¹ a r / (1 − h). That residual's variance is σ² (1 − h).
+    Events with named or distant phases are passed over: their readings' errors are correlated.
     """
     readings, catalog = solution.readings, solution.catalog
-    rows = np.flatnonzero(readings["used"] & readings["residual_s"].notna())
+    is_first = among(texts(readings, "fitted_phase"), ["", *PHASES])
+    is_first &= ~(numbers(readings, "distance_km") > MAX_DISTANCE_KM)
+    is_local = ~among(readings["event_id"], readings["event_id"][~is_first])
+    rows = np.flatnonzero(readings["used"] & readings["residual_s"].notna() & is_local)
     event = places(readings["event_id"], catalog["event_id"])[rows]
     weight = numbers(readings, "weight")[rows]
     design = np.nan_to_num(_derivatives(solution, model, rows, event)) * weight[:, None]

@@ -7,11 +7,14 @@ import pandas as pd
 
 from reprocess.core.arrays import Floats, Mask
 from reprocess.core.geodesy import distance_azimuth
-from reprocess.core.models import Model
+from reprocess.core.models import JMA2001, Model, VelocityModel
+from reprocess.core.phase_names import TIMED_PHASES, standardize_phase
 from reprocess.core.reasons import Unused
 from reprocess.core.results import Solution
 from reprocess.core.tables import TEXT, TIME, among, numbers, places, texts
 from reprocess.traveltime import travel_times
+from reprocess.traveltime.lookup import MAX_DISTANCE_KM
+from reprocess.traveltime.phases import phase_times
 
 # What only a fit of ours can say of a reading.
 _OF_OUR_FIT = (
@@ -20,6 +23,7 @@ _OF_OUR_FIT = (
 )
 # If an origin time is a whole minute and the readings are later than this, its seconds are unknown.
 _LATE_S = 3.0
+_CROSSOVER_KM = 100.0  # nearer, a crustal wave is the first arrival
 
 
 def against_source(solution: Solution, events: pd.DataFrame, model: Model) -> pd.DataFrame:
@@ -42,6 +46,9 @@ def against_source(solution: Solution, events: pd.DataFrame, model: Model) -> pd
     )
     path = distance_km, numbers(origins, "source_depth_km"), elevation_m
     residual_s = _residuals_s(rows, origins, path, model, solution.settings.earth)
+    if solution.settings.phases != "first":
+        stations = latitude, longitude, elevation_m
+        residual_s = _retime_named(residual_s, rows, origins, stations, distance_km, model)
     values: dict[str, Floats | float] = {
         "weight": 0.0,
         "residual_s": residual_s.round(4) + 0.0,
@@ -102,6 +109,34 @@ def _residuals_s(
     )
     residual_s = residual_s.mask(is_minute & (lag_s > _LATE_S))
     return np.where(is_interval, numbers(rows, "interval_s") - (s_s - p_s), residual_s)
+
+
+def _retime_named(
+    residual_s: Floats,
+    rows: pd.DataFrame,
+    origins: pd.DataFrame,
+    stations: tuple[Floats, Floats, Floats],
+    distance_km: Floats,
+    model: Model,
+) -> Floats:
+    """With each reading that is no local first arrival timed as it was fitted, or else named."""
+    fitted, reported = texts(rows, "fitted_phase"), texts(rows, "reported_phase")
+    code, names = pd.factorize(fitted.mask(among(fitted, ["", "P", "S"]), reported))
+    phase = np.array([standardize_phase(name) for name in names], object)[code]
+    least_km = np.where(np.isin(phase, ["P", "S"]), MAX_DISTANCE_KM, _CROSSOVER_KM)
+    wanted = (distance_km > least_km) & ~among(rows["reason"], [Unused.MINUTE_ONLY])
+    source = [numbers(origins, f"source_{name}") for name in ("latitude", "longitude", "depth_km")]
+    origin = origins["source_time"].astype(TIME).set_axis(rows.index)
+    observed_s = (rows["time"] - origin).dt.total_seconds().to_numpy()
+    velocities, residual_s = (
+        model if isinstance(model, VelocityModel) else JMA2001,
+        residual_s.copy(),
+    )
+    for name in set(phase[wanted]).intersection(TIMED_PHASES):
+        chosen = wanted & (phase == name)
+        ends = (tuple(values[chosen] for values in end) for end in (source, stations))
+        residual_s[chosen] = observed_s[chosen] - phase_times(velocities, name, *ends).time_s
+    return residual_s
 
 
 def _station_positions(stations: pd.DataFrame, readings: pd.DataFrame) -> list[Floats]:

@@ -120,6 +120,8 @@ class SolutionPlan(Settings):
         The only stations to use; all if empty.
     corrections_file : Path or None
         A table of station corrections in seconds.
+    calibration : Path or None
+        A catalog of well-known events, to which the others are tied.
     """
 
     title: Text = Text()
@@ -127,6 +129,7 @@ class SolutionPlan(Settings):
     model: ModelSource | None = None
     stations: tuple[str, ...] = ()
     corrections_file: File | None = None
+    calibration: File | None = None
 
     def settings(self) -> dict[str, Any]:
         """The `Settings` keys that the study gives."""

@@ -2,7 +2,8 @@
 
 The registry's has code, name, latitude, longitude and elevation; the newer search starts with the
 network and adds dates. The list that locators such as iLoc read has no header, and commas between
-code, prime code, latitude, longitude and elevation. None is specified to the column, so rows are found by their shape.
+code, prime code, latitude, longitude and elevation. None is specified to the column, so rows are
+found by their shape.
 """
 
 import codecs

@@ -19,6 +19,8 @@ SIMULATED = "SIMULATED"
 # A reading that was left out for one of these reasons is not at fault itself.
 SOUND = (Unused.EVENT_NOT_LOCATED, Unused.NOT_FOR_METHOD, Unused.SOURCE_SHOWN)
 _READINGS_AT_ONCE = 50_000
+_FIRST, _CRUSTAL = ("", "P", "S", "Pn", "Sn"), ("Pg", "Pb", "Sg", "Sb")
+_CROSSOVER_KM = 130.0
 
 
 @dataclass(frozen=True)
@@ -65,8 +67,15 @@ def in_blocks(solution: Solution) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]
 
 
 def sound_arrivals(readings: pd.DataFrame) -> pd.DataFrame:
-    """The P and S times that we used, or would have: those to hand to another locator."""
+    """The P and S times that we used, or would have: those to hand to another locator.
+
+    It would take each for a first arrival, so a phase that was timed as a later one is left out.
+    """
     is_sound = readings["used"] | among(texts(readings, "reason"), map(str, SOUND))
+    fitted = texts(readings, "fitted_phase")
+    is_sound &= among(fitted, _FIRST) | (
+        among(fitted, _CRUSTAL) & (numbers(readings, "distance_km") < _CROSSOVER_KM)
+    )
     return readings[is_sound & among(readings["phase"], ["P", "S"]) & readings["time"].notna()]
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from reprocess.core import tables
+from reprocess.core.arrays import Integers, Mask
 from reprocess.core.reasons import Unused
 from reprocess.core.results import FAULTS, Solution
 from reprocess.locate.corrections import look_up
@@ -26,18 +27,30 @@ _KINDS = ("", MINUTE_SLIP, POSITION, CLOCK, PHASE_SWAP)
 # A reading is explained by a fault that brings it within so many sigmas.
 _EXPLAINED = 3.5
 _ILL_FITTING = 5.0  # times the median RMS residual
+_LATEST_LOCAL_S = 200.0
 _DECIMALS = {"offset_s": 3, "offset_km": 1, "azimuth_deg": 0}
 
 
-def with_faults(solution: Solution, screened: Screened, locator: Locator) -> Solution:
-    """The solution with its faults listed, and the readings that are part of one marked."""
+def with_faults(
+    solution: Solution, screened: Screened, locator: Locator, named: Integers
+) -> Solution:
+    """The solution with its faults listed, and the readings that are part of one marked.
+
+    In the `named` events, whose paths differ by seconds, only a first P's minute can be told.
+    """
     timed = _timed_readings(solution, screened)
+    is_named = np.isin(screened.event[timed.index], named)
+    timed = timed[~is_named | _is_only_p(solution.readings, named, screened)[timed.index]]
     if timed.empty:
         return solution
     rays, found = Rays(solution, screened, locator), []
     kind = np.zeros(len(solution.readings), np.int8)
     # Each search sees only the readings that no earlier one explained.
     for search in (_minute_slips, position_faults, clock_faults, _phase_swaps):
+        if search is position_faults:
+            timed = timed[~np.isin(screened.event[timed.index], named)]
+        if timed.empty:
+            break
         faults, rows = search(timed, rays)
         if len(faults):
             found.append(faults)
@@ -55,6 +68,15 @@ def with_faults(solution: Solution, screened: Screened, locator: Locator) -> Sol
     return replace(solution, faults=faults, readings=readings)
 
 
+def _is_only_p(readings: pd.DataFrame, named: Integers, screened: Screened) -> Mask:
+    """The readings timed as a first P, at stations where no other fits as one."""
+    if not len(named):
+        return np.zeros(len(readings), bool)
+    is_p = readings["fitted_phase"].isin(["P", "Pn", "Pg", "Pb"])
+    fits = (is_p & readings["used"]).groupby([screened.event, screened.station]).transform("any")
+    return (is_p & ~fits).to_numpy()
+
+
 def _timed_readings(solution: Solution, screened: Screened) -> pd.DataFrame:
     """P and S of events with readings to spare, indexed by their rows."""
     readings, catalog = solution.readings, solution.catalog
@@ -64,6 +86,15 @@ def _timed_readings(solution: Solution, screened: Screened) -> pd.DataFrame:
     checked &= ~ill_fitting.to_numpy()[screened.event]
     checked &= ~kept(screened.readings)
     counts = readings["reason"].isin(["", Unused.LARGE_RESIDUAL, Unused.S_BEFORE_P, Unused.TOO_FAR])
+    # A station that is truly beyond the tables, and not just misplaced, has no known residual.
+    origin = (
+        catalog["time"].array[screened.event]
+        if (readings["reason"] == Unused.TOO_FAR).any()
+        else None
+    )
+    if origin is not None:
+        is_late = (readings["time"] - origin).dt.total_seconds() > _LATEST_LOCAL_S
+        checked &= ~(is_late & (readings["reason"] == Unused.TOO_FAR))
     rows = np.flatnonzero(
         checked & counts & readings["phase"].isin(["P", "S"]) & readings["residual_s"].notna()
     )

@@ -39,6 +39,7 @@ class Screened:
     station: Integers  # row of `observations.stations`, or -1
     phase: pd.Categorical  # "P" for iP and Pn too
     reason: pd.Categorical  # "" where usable
+    reported: pd.Categorical  # the phase as it was written
 
     def of_station(self, column: str, rows: Integers | slice) -> Floats:
         """A column of the stations for some readings; NaN where the station is unknown."""
@@ -92,8 +93,27 @@ def screen(
     plain, plain_names = pd.factorize(pd.Index([p for p, _ in split], dtype=tables.TEXT))
     phases = labels(plain.astype(name.dtype)[name], list(plain_names))
     return Screened(
-        observations, readings, stations, event, station, phases, labels(reason, reasons)
+        observations,
+        readings,
+        stations,
+        event,
+        station,
+        phases,
+        labels(reason, reasons),
+        _name_as_reported(readings, name, names),
     )
+
+
+def _name_as_reported(readings: pd.DataFrame, name: Integers, names: pd.Index) -> pd.Categorical:
+    """A reader's `reported_phase`; but the `phase` where there is none, or an edit changed it."""
+    phase = pd.Categorical.from_codes(name, names.astype(tables.TEXT))
+    if "reported_phase" not in readings:
+        return phase
+    code, written = _codes(readings["reported_phase"])
+    names = phase.categories.union(written.astype(tables.TEXT))
+    wave, _ = pd.factorize(pd.Index([tables.split_phase(each)[0] for each in names]))
+    ours, theirs = phase.set_categories(names).codes, names.get_indexer(written)[code]
+    return pd.Categorical.from_codes(np.where(wave[ours] == wave[theirs], theirs, ours), names)
 
 
 def kept(readings: pd.DataFrame) -> Mask:

@@ -26,6 +26,12 @@ _DEPTH_METHODS = {
     DepthReason.ROSE_INTO_AIR: "surface",
     DepthReason.GIVEN: "fixed",
     DepthReason.CONSTRUCTED: "geometric",
+    DepthReason.NEAR_STATIONS: "free",
+    DepthReason.BELOW_CRUST: "free",
+    DepthReason.CALIBRATION: "free",
+    DepthReason.DEPTH_PHASES: "depth phases",
+    DepthReason.DEFAULT: "fixed",
+    DepthReason.CALIBRATION_DEFAULT: "fixed",
 }
 _TEXT_COLUMNS = (
     "reason",
@@ -35,6 +41,7 @@ _TEXT_COLUMNS = (
     "depth_reason",
     "error_method",
     "double_difference",
+    "calibration",
 )
 
 
@@ -49,13 +56,12 @@ class Roster:
     data_origin: str
 
     @classmethod
-    def of(cls, screened: Screened, data_origin: str | None) -> Self:
+    def of(cls, screened: Screened, with_readings: Integers, data_origin: str | None) -> Self:
         """Unless told, the data are taken as simulated if every id says so."""
         events = screened.observations.events
         if data_origin is None:
             simulated = len(events) and events["event_id"].str.startswith("sim-").all()
             data_origin = "simulated" if simulated else "observed"
-        with_readings = np.flatnonzero(np.diff(screened.observations.first))
         counts = occurrences(screened.event, len(events))
         return cls(events, screened.stations, counts, with_readings, data_origin)
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from reprocess.core.arrays import Integers
+from reprocess.core.phase_names import CRUSTAL_PHASES, standardize_phase
 from reprocess.core.reasons import Unused
 from reprocess.core.tables import TIME, Dataset, among, numbers, places, split_phase, texts
 from reprocess.pipeline.edits.table import Edit
@@ -95,6 +96,9 @@ class Rows:
         if phase == "S-P" or phase == name.upper():
             return np.asarray(self.phase[rows] == phase)
         written = places(self.readings["phase"].iloc[rows], [name]) == 0
+        if (branch := standardize_phase(name)) in CRUSTAL_PHASES:
+            reported = texts(self.readings.iloc[rows], "reported_phase")
+            written |= np.array([standardize_phase(each) == branch for each in reported], bool)
         onset = texts(self.readings.iloc[rows], "onset") + self.phase[rows]
         return written | np.asarray(onset.str.lower() == name.lower())
 

@@ -49,7 +49,7 @@ def misfit_contours(
         # The first arrivals of the layered model say nothing of later or distant phases.
         if (
             own is None
-            or not own["phase"].isin(["P", "S", "S-P"]).all()
+            or not among(texts(own, "fitted_phase"), ["", "P", "S", "S-P"]).all()
             or own["distance_km"].max() > _LOCAL_KM
         ):
             continue

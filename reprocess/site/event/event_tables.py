@@ -11,7 +11,7 @@ from markupsafe import escape
 
 from reprocess.core.columns import CATALOG, CATALOG_OPTIONAL
 from reprocess.core.reasons import Unused
-from reprocess.core.tables import numbers, places, texts
+from reprocess.core.tables import numbers, places, split_phase, texts
 from reprocess.formats.writing.text import decimal, either, joined
 from reprocess.magnitude.formulas import UNITS
 from reprocess.site import edit_rows
@@ -24,7 +24,7 @@ from reprocess.study import Text
 _MOST_NAMED = 8
 # A page says in words that these were held.
 _HELD = ("fixed_latitude", "fixed_longitude", "fixed_depth_km", "fixed_time")
-_ESCAPED = ("station", "phase", "onset", "intensity")
+_ESCAPED = ("station", "onset", "intensity")
 _PHRASES = ("reason", "fault", "time_note", "edited")
 _NOT_DROPPED = ["", Unused.EVENT_NOT_LOCATED.value, Unused.SOURCE_SHOWN.value]
 
@@ -158,6 +158,7 @@ def reading_cells(
     seconds = dict.fromkeys(("residual_s", "correction_s", "our_residual_s"), 2)
     return _rows(
         ReadingCells,
+        phase=_phase_cells(readings),
         **{name: _each(texts(readings, name), escape) for name in _ESCAPED},
         **{name: _each(texts(readings, name), str) for name in _PHRASES},
         **_figures(readings, distance_km=1, azimuth_deg=0, weight=2, **seconds),
@@ -167,6 +168,19 @@ def reading_cells(
     )
 
 
+def _phase_cells(readings: pd.DataFrame) -> list[str]:
+    """The name as reported, and after an arrow the phase that it was timed as, if another."""
+    reported, fitted = texts(readings, "reported_phase"), texts(readings, "fitted_phase")
+    reported = either(reported == "", texts(readings, "phase"), reported)
+
+    def cell(pair: str) -> str:
+        name, timed = pair.rsplit("\t", 1)
+        is_plain = timed in ("", name) or split_phase(name)[0] == timed
+        return escape(name if is_plain else f"{name or '?'} → {timed}")
+
+    return _each(reported + "\t" + fitted, cell)
+
+
 def _rows(kind: Any, **columns: list[Any]) -> list[Any]:
     """Named tuples of this kind, from a column for each of its fields."""
     return list(map(kind._make, zip(*(columns[name] for name in kind._fields), strict=True)))
@@ -174,7 +188,9 @@ def _rows(kind: Any, **columns: list[Any]) -> list[Any]:
 
 def plotted(readings: pd.DataFrame) -> pd.DataFrame:
     """The columns of the readings that figures show."""
-    words = {name: texts(readings, name) for name in ("station", "phase", "intensity")}
+    words = {
+        name: texts(readings, name) for name in ("station", "phase", "fitted_phase", "intensity")
+    }
     figures = {
         whose + name: numbers(readings, whose + name)
         for name in ("distance_km", "azimuth_deg", "residual_s")

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
-from reprocess.site.event import focal_sphere
+from reprocess.site.event import distant, focal_sphere
 from reprocess.site.event.event_tables import EventTables
 from reprocess.site.event.positions import Neighbours, Positions, depth_interval_km
 from reprocess.site.event.residuals import AZIMUTH, Residuals
@@ -137,6 +137,8 @@ class Pictures:
         return self.basemap.map(marks, fit, landmarks=False)
 
     def _network(self, positions: Positions, readings: Sequence[Any]) -> Figure:
+        if distant.is_distant(readings):
+            return distant.draw_stations(positions.event, readings)
         used = self._stations(positions, (row for row in readings if row.used))
         codes = {station.code for station in used}
         unused = self._stations(positions, (row for row in readings if row.station not in codes))
@@ -170,6 +172,8 @@ class Pictures:
             distance = residuals.distance_axis(from_zero=True)
             yield "by-distance", residuals.against("distance_km", distance, labels)
             yield "by-azimuth", residuals.against("azimuth_deg", AZIMUTH, labels)
+            if by_phase := distant.draw_by_phase(readings):
+                yield "by-phase", by_phase
 
 
 def _against_ours(row: Any) -> Any:

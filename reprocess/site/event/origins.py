@@ -3,6 +3,7 @@
 import pandas as pd
 
 from reprocess.core.geodesy import distance_azimuth
+from reprocess.core.other_origins import OTHER_ORIGINS, read_origins
 from reprocess.core.tables import among, texts
 from reprocess.site.editions import Edition
 from reprocess.site.event.places import compass
@@ -11,13 +12,13 @@ from reprocess.study import StudyResult
 
 _PLACE = ["time", "latitude", "longitude", "depth_km", "magnitude"]
 _FIGURES = ["rms_s", "n_used", "ellipse_major_km"]
-_WORDS = ["depth_method", "time_method", "quality"]
+_WORDS = ["depth_method", "depth_reason", "time_method", "quality"]
 
 
 def origins(edition: Edition, result: StudyResult, events: pd.DataFrame) -> pd.DataFrame:
     """A row for each position of each event that we located, with its step from the published one.
 
-    `kind` is ours, source or reference. A release has only its preferred solution and the source's.
+    `kind` is ours, source, agency or reference. A release has only its preferred solution of ours.
     """
     preferred, catalog = result.study.preferred, edition.solution.catalog
     if edition.release:
@@ -30,6 +31,7 @@ def origins(edition: Edition, result: StudyResult, events: pd.DataFrame) -> pd.D
     parts += [own.assign(kind="ours", title=name) for name, own in ours.items()]
     if result.reference is not None and not edition.release:
         parts.append(_under("", result.reference)[["event_id", *_PLACE]].assign(kind="reference"))
+    parts += _of_other_agencies(catalog[among(catalog["event_id"], events.index.to_series())])
     kept = (part[among(part["event_id"], events.index.to_series())] for part in parts)
     table = pd.concat(kept, ignore_index=True)
     table = table[table["latitude"].notna() | (table["kind"] == "ours")]
@@ -38,7 +40,7 @@ def origins(edition: Edition, result: StudyResult, events: pd.DataFrame) -> pd.D
         shown["latitude"], shown["longitude"], table["latitude"], table["longitude"]
     )
     table["time"] = pd.to_datetime(table["time"], utc=True)
-    published = (table["title"] == preferred).mask(
+    published = ((table["title"] == preferred) & (table["kind"] == "ours")).mask(
         shown["status"] == "source", table["kind"] == "source"
     )
     return table.assign(
@@ -48,6 +50,15 @@ def origins(edition: Edition, result: StudyResult, events: pd.DataFrame) -> pd.D
         shift_km=shift_km,
         direction=compass(azimuth_deg),
     )
+
+
+def _of_other_agencies(catalog: pd.DataFrame) -> list[pd.DataFrame]:
+    cells = zip(texts(catalog, "event_id"), texts(catalog, OTHER_ORIGINS), strict=True)
+    return [
+        read_origins(cell).rename(columns={"agency": "title"}).assign(event_id=name, kind="agency")
+        for name, cell in cells
+        if cell
+    ]
 
 
 def _under(prefix: str, catalog: pd.DataFrame) -> pd.DataFrame:

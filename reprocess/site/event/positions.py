@@ -165,6 +165,8 @@ class Positions:
         study = self.study
         if origin.kind == "source":
             return study.source_name
+        if origin.kind == "agency":
+            return origin.title
         if origin.kind == "reference":
             return (
                 study.reference.title

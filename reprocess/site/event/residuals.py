@@ -9,7 +9,9 @@ from reprocess.site.figures.description import Words
 
 AZIMUTH = Axis(-8, 368, Phrase("Azimuth (°)"), step=90)
 _LOOKS = {"P": "blue", "S": "vermilion", "S-P": "green"}
+_OTHER = "other"
 _DENSE = 200
+_WIDE_S = 10.0
 
 
 class Group(NamedTuple):
@@ -37,11 +39,15 @@ class Residuals:
             theirs_s = [largest_s]
         usual_s = max([used_s, *theirs_s[: math.ceil(0.75 * len(theirs_s))]])
         self.limit_s, self.count = min(largest_s, 4 * usual_s), len(known)
+        if used_s > _WIDE_S / 4:  # as among distant phases, where there is room enough already
+            self.limit_s = min(self.limit_s, max(_WIDE_S, 1.2 * usual_s))
         self.is_mixed = 0 < len(theirs_s) < len(known)
         groups: dict[tuple[str, bool | None, int], list[Any]] = {}
         for row in known:
             edge = (row.residual_s > self.limit_s) - (row.residual_s < -self.limit_s)
-            groups.setdefault((row.phase, row.used, edge), []).append(row)
+            groups.setdefault(
+                (row.phase if row.phase in _LOOKS else _OTHER, row.used, edge), []
+            ).append(row)
         order = sorted(groups, key=lambda key: (key[1] is not None, not key[1], key[0], key[2]))
         self.groups = [Group(*key, groups[key]) for key in order]
 
@@ -54,7 +60,7 @@ class Residuals:
         """Each group has its `labels`, or its columns in the script of data `table`."""
         marks: list[Lines | Points] = [Lines((x.start, x.end), (0, 0), "grey thin")]
         for number, group in enumerate(self.groups):
-            points = self._points(group, [getattr(row, column) for row in group.rows])
+            points = self.points(group, [getattr(row, column) for row in group.rows])
             if table:
                 points.source = Source(f"{table}.{number}", column, "residual_s")
             else:
@@ -68,10 +74,13 @@ class Residuals:
         start, end = padded([*distances_km, *[0.0] * from_zero], least=0.1)
         return Axis(0 if from_zero else start, end, Phrase("Distance (km)"))
 
-    def _points(self, group: Group, x: list[float]) -> Points:
+    def points(self, group: Group, x: list[float]) -> Points:
         look, values = _LOOKS.get(group.phase, "grey"), {"phase": group.phase}
         legend: Words = group.phase
-        if group.used is None and self.is_mixed:
+        if group.phase == _OTHER:
+            look = "purple open" if group.used is False else "purple"
+            legend = Phrase("others not used") if group.used is False else Phrase("other phases")
+        elif group.used is None and self.is_mixed:
             look, legend = "grey", Phrase("{phase}, source's position", values)
         elif group.used is False:
             look, legend = f"{look} open", Phrase("{phase} not used", values)

@@ -33,6 +33,7 @@ def readings_as_fitted(edition: Edition) -> pd.DataFrame:
     return readings.assign(
         used=np.where(rows, numbers(ours, "used") == 1, readings["used"]),
         reason=texts(readings, "reason").mask(rows, texts(ours, "reason")),
+        fitted_phase=texts(readings, "fitted_phase").mask(rows, texts(ours, "fitted_phase")),
         **{
             name: np.where(rows, numbers(ours, name), numbers(readings, name))
             for name in _OF_THE_FIT

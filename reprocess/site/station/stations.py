@@ -9,7 +9,7 @@ import pandas as pd
 
 from reprocess.core.reasons import Unused
 from reprocess.core.results import Solution
-from reprocess.core.tables import STATIONS, STATIONS_OPTIONAL, texts
+from reprocess.core.tables import DERIVED_ERROR, STATIONS, STATIONS_OPTIONAL, texts
 from reprocess.site import edit_rows
 from reprocess.site.context import StudySite
 from reprocess.site.editions import attachment_address
@@ -88,7 +88,7 @@ def write(site: StudySite) -> list[Listed]:
 def _all_tables(site: StudySite) -> dict[str, pd.DataFrame]:
     """Those of `Tables` that the study has, for all its stations."""
     result, zone = site.result, site.study.time_zone
-    positions = result.stations.reindex(columns=[*STATIONS, *STATIONS_OPTIONAL])
+    positions = result.stations.reindex(columns=[*STATIONS, *STATIONS_OPTIONAL, DERIVED_ERROR])
     days = {end: _days(positions[end], zone) for end in ("start", "end")}
     tables = {"positions": positions.assign(name=texts(positions, "name"), **days)}
     if solution := result.relocated:

@@ -11,6 +11,7 @@ import pandas as pd
 import pyarrow as pa
 
 from reprocess.core.event_types import standard_type
+from reprocess.core.phase_names import CRUSTAL_PHASES, standardize_phase
 from reprocess.core.polarities import polarity_signs, polarity_words
 from reprocess.core.results import Solution
 from reprocess.core.tables import numbers, texts
@@ -164,12 +165,21 @@ def _picks(picks: pd.DataFrame, uri: pa.Array) -> pa.Array:
         "</time>",
         stream,
         rendered(texts(picks, "onset"), lambda grade: leaf("onset", _ONSETS.get(grade, ""))),
-        rendered(picks["phase"], lambda phase: leaf("phaseHint", phase)),
+        rendered(_name_phases(picks, "reported_phase"), lambda phase: leaf("phaseHint", phase)),
         rendered(texts(picks, "reason"), _why_unused),
         rendered(texts(picks, "polarity"), lambda way: leaf("polarity", _POLARITIES.get(way, ""))),
         comments("Intensity ", texts(picks, "intensity")),
         comments("Seconds ", texts(picks, "time_note")),
     )
+
+
+def _name_phases(picks: pd.DataFrame, column: str) -> pd.Series:
+    """The `phase`, but the column's own name where that says more, as Pg does."""
+    code, names = pd.factorize(texts(picks, column))
+    if column == "reported_phase":
+        names = [each if each in CRUSTAL_PHASES else "" for each in map(standardize_phase, names)]
+    named = pd.Series(pd.array(names, "str").take(code), picks.index)
+    return named.mask(named == "", texts(picks, "phase"))
 
 
 def _waveform_id(code: str) -> str | None:
@@ -193,7 +203,7 @@ def _arrivals(picks: pd.DataFrame, pick_uri: pa.Array) -> pa.Array:
         '/arrival"><pickID>',
         pick_uri,
         "</pickID><phase>",
-        rendered(picks["phase"]),
+        rendered(_name_phases(picks, "fitted_phase")),
         "</phase>",
         number("timeCorrection", picks, "correction_s", 4),
         number("azimuth", picks, "azimuth_deg", 2),

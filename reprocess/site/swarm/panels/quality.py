@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from reprocess.core.reasons import Calibration
 from reprocess.core.tables import numbers, texts
 from reprocess.site.swarm.content import Content
 from reprocess.site.swarm.swarm import GRADES, Swarm
@@ -31,6 +32,9 @@ class Quality(Content):
     has_theirs: bool
     model_error_percent: float
     source_notes: list[str]
+    has_named: bool
+    calibrating: list[str]
+    calibrated: int
     labels: dict[str, dict[str, int]]
 
 
@@ -42,6 +46,7 @@ def panel(swarm: Swarm) -> Quality | None:
     rows = {name: _typical(events) for name, events in groups.items() if len(events)}
     if not any(row.ellipse_km >= 0 for row in rows.values()):
         return None
+    roles = texts(placed, "calibration")
     notes = texts(placed[passed_on], "source_error_note").drop_duplicates().astype("str")
     return Quality(
         rows=rows,
@@ -50,6 +55,9 @@ def panel(swarm: Swarm) -> Quality | None:
         has_theirs=passed_on.any(),
         model_error_percent=swarm.relocated.model_error_percent,
         source_notes=list(dict.fromkeys(p for note in notes for p in note.split("; ") if p)),
+        has_named=(texts(placed, "error_method") == "correlated").any(),
+        calibrating=placed.event_id[roles == Calibration.CALIBRATING].tolist(),
+        calibrated=(roles == Calibration.CALIBRATED).sum(),
         labels=_depth_labels(placed),
     )
 

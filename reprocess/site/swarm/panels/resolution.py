@@ -15,6 +15,7 @@ from reprocess.site.swarm.swarm import Swarm
 from reprocess.site.writing.rows import records
 
 LEAST_STATIONS = 3
+LOCAL_KM = 300  # the map is of local first arrivals, and says nothing of a bulletin
 NEAR_STATIONS = 6  # the map takes in so many
 READING_ERROR_S = 0.05
 ERRORS = ["ellipse_major_km", "depth_error_km"]
@@ -34,6 +35,8 @@ class Resolution(Content):
 
 def panel(swarm: Swarm) -> Resolution | None:
     readings = swarm.relocated.readings
+    if (readings.distance_km[readings.used] > LOCAL_KM).mean() > 0.5:
+        return None
     used = readings.filter(["station", "phase", "sigma_s"])[readings.used]
     stations = swarm.result.stations
     if len(used):

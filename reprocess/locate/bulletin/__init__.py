@@ -1,0 +1,1 @@
+"""Locate events from named phases at any distance, as bulletins report them."""

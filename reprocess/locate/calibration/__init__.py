@@ -1,0 +1,1 @@
+"""Tie events to well-known ones, through the stations and phases that they share."""
