@@ -8,7 +8,9 @@ CATALOG = {
     "latitude": "Degrees north, WGS84",
     "longitude": "Degrees east, WGS84",
     "depth_km": "Depth below sea level",
-    "depth_method": "free, depth phases, stepped, fixed, surface or geometric; or the source's label",
+    "depth_method": (
+        "free, depth phases, stepped, fixed, surface or geometric; or the source's label"
+    ),
     "magnitude": "Ours where amplitudes allow one, else the source catalog's",
     "magnitude_type": "The scale of the magnitude",
     "rms_s": "Weighted root mean square of the used residuals",
