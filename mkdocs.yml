@@ -34,7 +34,6 @@ nav:
   - Start:
       - quick-start.md
       - tutorial.md
-      - old-sequence.md
       - finding.md
       - reading.md
       - 地震のページの読み方: reading-ja.md
@@ -50,7 +49,6 @@ nav:
       - figures.md
   - Methods:
       - locating.md
-      - bulletins.md
       - source-positions.md
       - historical-methods.md
       - magnitudes.md
