@@ -34,6 +34,8 @@ nav:
   - Start:
       - quick-start.md
       - tutorial.md
+      - paper.md
+      - old-sequence.md
       - finding.md
       - reading.md
       - 地震のページの読み方: reading-ja.md
@@ -49,6 +51,7 @@ nav:
       - figures.md
   - Methods:
       - locating.md
+      - bulletins.md
       - source-positions.md
       - historical-methods.md
       - magnitudes.md

@@ -2,6 +2,7 @@
 
 from reprocess.release.basis import as_released
 from reprocess.release.differences import changes, what_differs, withdrawn
+from reprocess.release.methods import write_methods
 from reprocess.release.record import Release, list_releases, verify_releases
 from reprocess.release.writing import create_release, current_release
 
@@ -15,4 +16,5 @@ __all__ = [
     "verify_releases",
     "what_differs",
     "withdrawn",
+    "write_methods",
 ]

@@ -14,10 +14,10 @@ from reprocess.core.errors import InputError
 from reprocess.core.results import Solution
 from reprocess.formats.writing.csv_output import csv_bytes
 from reprocess.formats.writing.read_back import read_table
-from reprocess.locate.plan import make_plan
 from reprocess.pipeline.provenance import software
 from reprocess.release import event_files
 from reprocess.release.basis import basis_sha256
+from reprocess.release.methods import steps_of, write_methods
 from reprocess.release.models import model_name
 from reprocess.release.numbering import last_version, lock, note_version
 from reprocess.release.record import (
@@ -95,6 +95,7 @@ def create_release(result: StudyResult, note: str = "", *, after: int = 0) -> Re
         release = _record(result, solution, version, note, settings)
         record = (release.model_dump_json(indent=2) + "\n").encode()
         files = {RECORD_FILE: record, STUDY_FILE: settings, EVENTS_FILE: _events(study, solution)}
+        files |= {name: text.encode() for name, text in write_methods(result, release).items()}
         if _publish(release.folder, results | files):
             note_version(study, version)
             return release
@@ -141,7 +142,7 @@ def _record(
         time_zone=study.time_zone,
         solution_name=study.preferred,
         settings=solution.settings.model_dump(),
-        steps=make_plan(solution.settings).steps,
+        steps=steps_of(result),
         depth_shift_km=solution.depth_shift_km,
         model_name=model_name(result, study.preferred),
         model_error_percent=None if pd.isna(error_percent) else error_percent,

@@ -2,7 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
+from reprocess.release.methods import METHODS_FILE, REFERENCES_FILE, write_methods
+from reprocess.release.record import checked_bytes
+from reprocess.release.writing import cited_alike
 from reprocess.site.editions import Edition, attachment_address
 from reprocess.site.maps.basemap import Basemap
 from reprocess.site.writing.pages import Pages
@@ -35,6 +39,17 @@ class StudySite:
     def map_data(self) -> str:
         """The address of the script with the coast."""
         return self.basemap.script
+
+    @cached_property
+    def methods(self) -> dict[str, str]:
+        """The methods section and its references, by file name: as released, if they were."""
+        release = self.frozen.release if self.frozen else None
+        if release is None or not cited_alike(release, self.study):
+            return write_methods(self.result)
+        if METHODS_FILE not in release.checksums():
+            return write_methods(self.result, release)
+        names = METHODS_FILE, REFERENCES_FILE
+        return {name: checked_bytes(release.folder, name).decode() for name in names}
 
     def event_page(self, event_id: str) -> str | None:
         file = self.event_files.get(event_id)

@@ -14,6 +14,7 @@ from reprocess.core.errors import InputError, InputWarning
 from reprocess.core.results import Solution
 from reprocess.formats.solution_folder import published
 from reprocess.formats.writing.csv_output import write_csv
+from reprocess.release.methods import METHODS_FILE, REFERENCES_FILE
 from reprocess.release.models import model_name, model_tables
 from reprocess.release.record import ATTACHMENTS
 from reprocess.site.context import StudySite
@@ -31,6 +32,10 @@ FURTHER_TABLES = {
     "mechanisms": "Mechanisms",
     "faults": "Faults found in the readings",
     "edits": "The curator's edits",
+}
+METHODS_FILES = {
+    METHODS_FILE: ("How this catalog was made", "text/markdown"),
+    REFERENCES_FILE: ("The works that it cites, as BibTeX", "application/x-bibtex"),
 }
 MODEL_TABLES = {"model": "Velocity model", "travel_times": "Table of travel times"}
 # The columns of the travel times and of the misfit curves.
@@ -58,6 +63,9 @@ def write(site: StudySite, edition: Edition, work: Work) -> list[Download]:
             write_csv(table, folder / download.name)
             download.fields = _fields(table, download.kind or "catalog.csv")
             files.append(download)
+    for name, text in site.methods.items():
+        (folder / name).write_bytes(text.encode())
+        files.append(Download(name, *METHODS_FILES[name]))
     files += [_attach(name, path, folder) for name, path in sorted(site.result.attachments.items())]
     written = [file for file in files if not file.problem]
     package = write_package(site, work, folder, written)
