@@ -23,7 +23,7 @@ TABULATED = tuple(name for name in TIMED_PHASES if name not in _TIMED_AS)
 
 @cache
 def _load_coefficients() -> Floats:
-    """`[phase, depth, distance, m]`. Beyond a phase's range the nearest value holds."""
+    """`[depth, m, phase, distance]`. Beyond a phase's range the nearest value holds."""
     curves = dict(iter(pd.read_csv(TABLE).groupby(["phase", "depth_km"])))
     nodes_deg = np.arange(0, 181 + STEP_DEG, STEP_DEG)
 
@@ -32,22 +32,23 @@ def _load_coefficients() -> Floats:
         return np.transpose([np.interp(nodes_deg, curve["distance_deg"], c) for c in columns])
 
     names = (_TIMED_AS.get(name, name) for name in TIMED_PHASES)
-    return np.array([[fill(curves[name, km]) for km in DEPTHS_KM] for name in names])
+    table = np.array([[fill(curves[name, km]) for km in DEPTHS_KM] for name in names])
+    return np.ascontiguousarray(table.transpose(1, 3, 0, 2))
 
 
 def compute_ellipticity_s(
     phase: Integers, distance_deg: Floats, depth_km: Floats, latitude: Floats, azimuth_deg: Floats
 ) -> Floats:
     """The correction to add. `phase` is a place in `TIMED_PHASES`; `latitude` is the source's."""
-    table, node = _load_coefficients(), (distance_deg // STEP_DEG).astype(int)
-    along = (distance_deg / STEP_DEG - node)[:, None, None]
-    shallow, deep = np.moveaxis(
-        (1 - along) * table[phase, :, node] + along * table[phase, :, node + 1], 1, 0
-    )
-    sigma_s = shallow + (deep - shallow) * (depth_km / DEPTHS_KM[1])[:, None]
-    cos, sin, azimuth = np.sin(np.radians(latitude)), np.cos(np.radians(latitude)), azimuth_deg
+    table, node = _load_coefficients(), (distance_deg / STEP_DEG).astype(int)
+    along, place = distance_deg / STEP_DEG - node, phase * table.shape[-1] + node
+    rows = table.reshape(2, 3, -1)
+    shallow, deep = (1 - along) * rows.take(place, axis=2) + along * rows.take(place + 1, axis=2)
+    sigma_s = shallow + (deep - shallow) * depth_km / DEPTHS_KM[1]
+    cos_colatitude, cos_azimuth = np.sin(np.radians(latitude)), np.cos(np.radians(azimuth_deg))
+    sin_squared = 1 - cos_colatitude**2
     return (
-        sigma_s[:, 0] * (1.5 * cos**2 - 0.5)
-        + sigma_s[:, 1] * np.sqrt(3) * cos * sin * np.cos(np.radians(azimuth))
-        + sigma_s[:, 2] * np.sqrt(3) / 2 * sin**2 * np.cos(np.radians(2 * azimuth))
+        sigma_s[0] * (1 - 1.5 * sin_squared)
+        + sigma_s[1] * np.sqrt(3 * sin_squared) * cos_colatitude * cos_azimuth
+        + sigma_s[2] * np.sqrt(3) * sin_squared * (cos_azimuth**2 - 0.5)
     )

@@ -58,7 +58,7 @@ def spitak(*stations):
 def compare(solution, reference):
     """Each located event of the reference: how far off it is, and whether its errors hold it."""
     ours = solution.catalog[solution.catalog["status"] == "located"].astype({"event_id": "str"})
-    theirs = reference[["event_id", *PLACE]].astype({"event_id": "str"})
+    theirs = reference[["event_id", "time", *PLACE]].astype({"event_id": "str"})
     both = ours.merge(theirs, on="event_id", suffixes=("", "_true"))
     off_km, azimuth_deg = distance_azimuth(
         both["latitude"], both["longitude"], both["latitude_true"], both["longitude_true"]
@@ -70,17 +70,23 @@ def compare(solution, reference):
     return both.assign(
         off_km=off_km,
         held=off_km * reach <= 1,
+        time_held=(both["time"] - both["time_true"]).dt.total_seconds().abs()
+        <= both["time_error_s"],
         depth_off_km=(both["depth_km"] - both["depth_km_true"]).abs(),
         depth_held=both["depth_km_true"].between(both["depth_min_km"], both["depth_max_km"]),
     )
 
 
 def report(name, found, solution=None, seconds=None):
-    middle, held = found.median(numeric_only=True), found[["held", "depth_held"]].mean()
+    middle, held = (
+        found.median(numeric_only=True),
+        found[["held", "depth_held", "time_held"]].mean(),
+    )
     line = (
         f"{name:34} {len(found):4} events  off {middle['off_km']:5.2f} km"
         f"  semi-axis {middle['ellipse_major_km']:5.1f} km  held {held['held']:4.0%}"
         f"  depth off {middle['depth_off_km']:4.1f} km, held {held['depth_held']:4.0%}"
+        f"  time held {held['time_held']:4.0%}"
     )
     if solution:
         timed = solution.readings["used"][solution.readings["time"].notna()]

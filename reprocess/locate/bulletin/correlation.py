@@ -15,7 +15,7 @@ from scipy.linalg import lapack
 from reprocess.core.arrays import Floats, Integers
 from reprocess.core.geocentric import Paths
 from reprocess.core.phase_names import TIMED_PHASES
-from reprocess.locate.bulletin.data import Sources
+from reprocess.locate.bulletin.data import LATER, Sources
 from reprocess.locate.bulletin.descent import Quadratic
 from reprocess.locate.bulletin.mixture import Identified, Mixture
 from reprocess.locate.bulletin.model import MODEL
@@ -92,11 +92,12 @@ class CorrelatedMisfit:
     def compute_bias_covariance(self, sources: Sources, inverse: Floats) -> Floats:
         """The error from a shift that the earth hides in the times; `inverse` is the Hessian's.
 
-        Each reading sees the epicenter shifted in proportion to Δ² / (Δ² + Δ₀²).
+        Each reading sees the epicenter and origin time shifted in proportion to Δ² / (Δ² + Δ₀²).
         """
         _, jacobian = self.timing.compute_residuals(sources)
         distance_km = self.timing.picks.trace_paths(sources).distance_km[self.timing.reading]
-        shift_s = jacobian[:2] * MODEL.compute_bias_km(distance_km)
+        bias_km = MODEL.compute_bias_km(distance_km)
+        shift_s = np.vstack([jacobian[:2], MODEL.bias_s_km * jacobian[LATER]]) * bias_km
         moved = inverse @ self._multiply(np.vstack([jacobian, shift_s]))[:, :4, 4:]
         return moved @ moved.transpose(0, 2, 1)
 

@@ -24,6 +24,7 @@ _BLURS_S = (25.0, 6.0, 1.5)
 _RIVAL_ODDS = 0.15  # a less likely minimum lies outside the 90% region
 _LEARNING_ROUNDS = 3
 _SCANNED_KM = np.array([0, 10, 20, 35, 60, 100, 150, 220, 320, 450, 600.0])
+_S_PER_KM = 0.12  # of origin time, for a km of depth
 _SAME_TIME_S = 5e-4
 _ROUGH_KM, _FINE_KM = 0.05, 1e-4
 
@@ -128,7 +129,7 @@ def _search(picks: Picks, known: Known, earth: Earth, scatter: Scatter) -> _Bloc
     best = _first_of_least(cost.reshape(count, STARTS))
     block = replace(block, sources=sources.take(STARTS * np.arange(count) + best))
     block = replace(block, rivalry=_measure_rivalry(block.sources, sources, cost))
-    return _scan_depths(_update_shares(block, scatter, 2.0), scatter, 1.0)[0]
+    return _scan_depths(_update_shares(block, scatter, 2.0), scatter, 1.0, _SCANNED_KM[1::2])[0]
 
 
 def _measure_rivalry(best: Sources, ends: Sources, cost: Floats) -> Floats:
@@ -156,11 +157,13 @@ def _update_shares(block: _Block, scatter: Scatter, blur_s: float = 0.0) -> _Blo
     return replace(block, share=compute_shares(block.picks.first, paths, found))
 
 
-def _scan_depths(block: _Block, scatter: Scatter, blur_s: float) -> tuple[_Block, Floats]:
+def _scan_depths(
+    block: _Block, scatter: Scatter, blur_s: float, depths_km: Floats
+) -> tuple[_Block, Floats]:
     """The events at their best trial depths, and the costs `[event, depth]` of all."""
     best, held = block.sources, block.hold_depths()
-    costs = np.full((len(held), len(_SCANNED_KM)), np.inf)
-    for place, depth_km in enumerate(_SCANNED_KM):
+    costs = np.full((len(held), len(depths_km)), np.inf)
+    for place, depth_km in enumerate(depths_km):
         block = replace(block, sources=_put_at_depth(block, depth_km))
         misfit = block.mix(scatter, blur_s)
         found, costs[:, place] = descend(misfit, block.sources, held, 10 * _ROUGH_KM, 8)
@@ -198,7 +201,7 @@ def _improve(block: _Block, scatter: Scatter) -> tuple[_Block, Evidence]:
 def _finish(block: _Block, scatter: Scatter) -> Located:
     """Decide what fixes each depth, settle the phases, and solve with correlated errors."""
     block = _update_shares(block, scatter)
-    scanned, costs = _scan_depths(block, scatter, 0.0)
+    scanned, costs = _scan_depths(block, scatter, 0.0, _SCANNED_KM)
     block = _keep_better(block, scanned, scatter)
     control = _judge_depths(block, scatter, costs)
     is_default = control == DepthControl.NOTHING
@@ -240,6 +243,7 @@ def _estimate_covariances(
     covariance += misfit.compute_bias_covariance(sources, invert_free(here.hessian, held))
     depth_bias_km = MODEL.depth_bias_km + MODEL.depth_bias_share * np.minimum(sources.depth_km, 50)
     covariance[:, DOWN, DOWN] += depth_bias_km**2 * ~held[:, DOWN]
+    covariance[:, LATER, LATER] += (_S_PER_KM * depth_bias_km) ** 2 * ~held[:, LATER]
     independent = replace(timing, share=np.ones(len(timing.share))).expand(sources).hessian
     return covariance, _compute_covariance(independent, held, spread_km)
 

@@ -32,6 +32,7 @@ class BulletinModel:
     # standard deviation from distant stations, and the distance from which it is half that.
     bias_km: float = 5.5
     bias_half_km: float = 250.0
+    bias_s_km: float = 0.2  # and of the origin time, for each km of that
     # Likewise of a solved depth: so much, and this part of the depth.
     depth_bias_km: float = 1.0
     depth_bias_share: float = 0.1

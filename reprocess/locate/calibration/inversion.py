@@ -19,7 +19,7 @@ from scipy.spatial import KDTree
 from reprocess.core.arrays import Floats, Integers, Mask
 from reprocess.core.geocentric import Paths
 from reprocess.core.geodesy import MEAN_RADIUS_KM
-from reprocess.locate.bulletin.data import DOWN, Sources
+from reprocess.locate.bulletin.data import DOWN, LATER, Sources
 from reprocess.locate.bulletin.mixture import weigh_residuals
 from reprocess.locate.bulletin.model import MODEL
 from reprocess.locate.bulletin.scatter import Scatter, learn_factors
@@ -146,10 +146,10 @@ class _Ties:
         places_km = MEAN_RADIUS_KM * sources.vectors.T
         apart_km, _ = KDTree(places_km[_find_anchors(events, readings)]).query(places_km)
         reach_km = np.minimum(readings.distance_km + MODEL.least_reach_km, MODEL.greatest_reach_km)
-        carried = np.exp(-apart_km[readings.event] / reach_km)
-        return replace(
-            self, carried=carried, link=_measure_links(events, readings, self.term, carried)
-        )
+        apart = apart_km[readings.event] / reach_km
+        # Near a well-known event the terms are applied in full, but are not trusted in full.
+        link = _measure_links(events, readings, self.term, np.exp(-2 * apart))
+        return replace(self, carried=np.exp(-(apart**2)), link=link)
 
 
 def join_groups(events: Events, readings: Readings) -> Integers:
@@ -188,8 +188,8 @@ def _find_anchors(events: Events, readings: Readings) -> Mask:
     return events.is_known & is_read if (events.is_known & is_read).any() else is_read
 
 
-def _measure_links(events: Events, readings: Readings, term: Integers, carried: Floats) -> Floats:
-    """The weighted share of an event's readings whose terms are tied down, times ρ².
+def _measure_links(events: Events, readings: Readings, term: Integers, trust: Floats) -> Floats:
+    """The weighted share of an event's readings whose terms are tied down, times their `trust`.
 
     A term is tied by a well-known event, or as well as the best linked event that has it.
     """
@@ -199,7 +199,7 @@ def _measure_links(events: Events, readings: Readings, term: Integers, carried: 
     for _ in range(2):
         tied = np.zeros(term.max() + 1)
         np.maximum.at(tied, term, link[readings.event])
-        link = np.bincount(readings.event, weight * carried**2 * tied[term], len(link)) / total
+        link = np.bincount(readings.event, weight * trust * tied[term], len(link)) / total
         link[anchors | events.is_known] = 1
     return link * (link >= _LEAST_LINK)
 
@@ -339,6 +339,11 @@ def _blend_covariances(events: Events, group: Integers, link: Floats, formal: Fl
     free = ~(events.held[:, :, None] | events.held[:, None, :])
     weight = link[:, None, None]
     blended = weight * (formal + shared) * free + (1 - weight * free) * events.covariance
+    # A depth or a time that no well-known event gives is as unsure as it was.
+    for axis, given in ((DOWN, events.known.depth_km), (LATER, events.known.origin_s)):
+        rows = ~np.isin(group, group[np.isfinite(given)])
+        both = blended[rows, axis, axis], events.covariance[rows, axis, axis]
+        blended[rows, axis, axis] = np.fmax(*both)
     is_given = np.diagonal(events.known_covariance, axis1=1, axis2=2) > 0
     from_catalog = is_given[:, :, None] | is_given[:, None, :]
     return np.where(from_catalog, events.known_covariance, blended)

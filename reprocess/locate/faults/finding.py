@@ -27,6 +27,7 @@ _KINDS = ("", MINUTE_SLIP, POSITION, CLOCK, PHASE_SWAP)
 # A reading is explained by a fault that brings it within so many sigmas.
 _EXPLAINED = 3.5
 _ILL_FITTING = 5.0  # times the median RMS residual
+_LONGEST_SLIP_MINUTES = 10  # or whole hours; one stray time in ten is near some whole minute
 _LATEST_LOCAL_S = 200.0
 _DECIMALS = {"offset_s": 3, "offset_km": 1, "azimuth_deg": 0}
 
@@ -74,7 +75,8 @@ def _is_only_p(readings: pd.DataFrame, named: Integers, screened: Screened) -> M
         return np.zeros(len(readings), bool)
     is_p = readings["fitted_phase"].isin(["P", "Pn", "Pg", "Pb"])
     fits = (is_p & readings["used"]).groupby([screened.event, screened.station]).transform("any")
-    return (is_p & ~fits).to_numpy()
+    minutes = np.rint(readings["residual_s"].abs() / 60)
+    return (is_p & ~fits & ((minutes <= _LONGEST_SLIP_MINUTES) | (minutes % 60 == 0))).to_numpy()
 
 
 def _timed_readings(solution: Solution, screened: Screened) -> pd.DataFrame:
