@@ -126,7 +126,9 @@ def edited_inputs(
         stations = dataset.stations[dataset.stations.station.isin(codes)]
         dataset = replace(dataset, stations=stations.reset_index(drop=True))
     in_cells, notes = scans_in_cells(dataset, study.folder)
-    record = pd.concat([record[_are_events(record.event_id, dataset)], in_cells], ignore_index=True)
+    # The dismissal of a station's fault names no event.
+    is_kept = _are_events(record.event_id, dataset) | (record.event_id == "")
+    record = pd.concat([record[is_kept], in_cells], ignore_index=True)
     in_text, faults = scans_in_text(study.text, study.folder)
     notes += [problem_at(study, ["text"], fault) for fault in faults]
     notes += unapplied_edits(study)

@@ -199,6 +199,7 @@ def test_what_is_dismissed_or_noted_is_passed_over_and_nothing_moves(planted, re
     clock, *others = review.findings
     rows = [{"action": "note", "value": "no fault", **clock.subjects[0]}]
     rows += ({"action": "dismiss", "value": f.kind, **c} for f in others for c in f.subjects)
+    rows += [{"action": "dismiss", "station": "S01", "value": "clock"}]
     pd.DataFrame(rows).to_csv(folder / "edits.csv", index=False)
     again = review_study(load_study(folder))
     assert [each.title for each in again.passed_over] == [each.title for each in review.findings]
@@ -206,6 +207,7 @@ def test_what_is_dismissed_or_noted_is_passed_over_and_nothing_moves(planted, re
     assert {each.kind for each in review.findings} <= set(FINDING_KINDS)
     pd.testing.assert_frame_equal(again.solution.catalog, review.solution.catalog)
     assert set(again.solution.readings.edited) == {"", "note"}
+    assert (again.solution.edits.action == "dismiss").sum() == len(rows) - 1  # each is on record
 
 
 def test_a_note_on_an_event_or_another_kind_hides_no_fault(review):

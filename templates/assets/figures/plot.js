@@ -4,6 +4,7 @@
 (() => {
   const NAMES = "paper panel ink muted rule land sea coast blue vermilion green orange purple sky grey".split(" ");
   const CREDIT_PX = 16;
+  const OVERHANG_PX = 4; // of the ticks' labels, below a small figure
   const SMALL_OR_TOUCHED = "(max-width: 44em), (pointer: coarse)"; // there, figures.css puts the tools under a figure
   const CONFIG = {
     displaylogo: false,
@@ -103,11 +104,10 @@
   function save(element, format, { traces, layout }) {
     const c = R.colours();
     const credit = element.closest("figure")?.querySelector(".credit")?.textContent;
-    if (credit) {
-      const below = (layout.margin?.b ?? layout.template.layout.margin.b) + CREDIT_PX;
-      layout.margin = { ...layout.margin, b: below };
-      layout.annotations = [...layout.annotations, { ...corner(c, credit), yshift: -below, font: { size: 9, color: c.muted } }];
-    }
+    const added = credit ? CREDIT_PX : OVERHANG_PX;
+    const below = (layout.margin?.b ?? layout.template.layout.margin.b) + added;
+    layout.margin = { ...layout.margin, b: below };
+    if (credit) layout.annotations.push({ ...corner(c, credit), yshift: -below, font: { size: 9, color: c.muted } });
     if (document.getElementById(`${element.id}-legend`)?.children.length) {
       Object.assign(layout, { showlegend: true, legend: { orientation: "v", yanchor: "top", bgcolor: R.alpha(c.paper, 0.75) } });
     }
@@ -117,7 +117,7 @@
       layout[name] = { ...layout[name], range: element.layout[name].range, autorange: false };
     }
     if (layout.scene) layout.scene = element.layout.scene;
-    const size = { width: element.clientWidth, height: element.clientHeight + (credit ? CREDIT_PX : 0), scale: format === "png" ? 3 : 1 };
+    const size = { width: element.clientWidth, height: element.clientHeight + added, scale: format === "png" ? 3 : 1 };
     return Plotly.downloadImage({ data: traces, layout }, { format, filename, ...size });
   }
 

@@ -1,11 +1,11 @@
 // A cloud of events in a figure. A few are Plotly's own markers. Thousands would make the page
-// slow, so they are painted into one image; that needs no WebGL. In a saved or printed figure every
-// event is a marker, which stays sharp at any size.
+// slow, so they are painted into one image; that needs no WebGL. In a saved figure, and in
+// print unless there are very many, each event is a marker, which stays sharp at any size.
 "use strict";
 
 (() => {
   const MOST_MARKERS = 1200;
-  const MOST_PRINTED = 20000; // more would keep the reader waiting for the print dialog
+  const MOST_PRINTED = 10000; // more would keep the reader waiting for the print dialog
   const OPACITY = 0.85;
   const POOR_OPACITY = 0.45;
 
@@ -20,7 +20,8 @@
 
   function markers({ x, y, look, writeX }, rows) {
     const each = (value) => Array.from(rows, value);
-    const colour = (row) => look.palette[look.shade(row)];
+    // An opacity of its own would make each marker a layer, which is slow to print.
+    const colour = (row) => R.alpha(look.palette[look.shade(row)], opacityOf(look, row));
     return {
       x: each((row) => writeX(x[row])),
       y: each((row) => y[row]),
@@ -29,7 +30,7 @@
         symbol: each((row) => (look.filled(row) ? "circle" : "circle-open")),
         size: each(look.size),
         color: each(colour),
-        opacity: each((row) => opacityOf(look, row)),
+        opacity: 1,
         line: { width: each((row) => outlinePx(look, row)) },
       },
     };
