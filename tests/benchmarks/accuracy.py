@@ -1,8 +1,11 @@
 """Each method against the catalogs of real swarms: python -m tests.benchmarks.accuracy"""
 
+import numpy as np
+
 from reprocess import formats, relocate
 from reprocess.analysis.comparison import compare
-from tests.benchmarks import networks
+from tests import known_sources as known
+from tests.benchmarks import coverage, earths, networks
 from tests.benchmarks.locate import CALAVERAS
 
 RUNS = (
@@ -34,7 +37,7 @@ def main():
         print(
             f"{settings}: from HYPOINVERSE {near.epicenter_km:.3f} / {near.depth_km:.3f} km;",
             f"relative {shape.relative_epicenter_km:.3f} / {shape.relative_depth_km:.3f} km,",
-            f"{shape.mean_down_km:+.1f} km deeper",
+            f"{shape.median_down_km:+.1f} km deeper",
         )
     for name in networks.SETS:
         case = networks.real(name, plain=True)
@@ -45,6 +48,16 @@ def main():
                 f"{case.name}, {settings}: {found.epicenter_km:.3f} / {found.depth_km:.3f} km;",
                 f"relative {found.relative_epicenter_km:.3f} / {found.relative_depth_km:.3f} km",
             )
+    for seed in range(100, 105):
+        case = earths.faulted_earth(seed)
+        plain, learned = (coverage.solved(case, learn_model=flag) for flag in (False, True))
+        apart, found = known.misses(plain, learned), compare(learned, case.reference)
+        print(
+            f"{case.name}, learned: {found.epicenter_km:.3f} / {found.depth_km:.3f} km;",
+            f"relative {found.relative_epicenter_km:.3f} / {found.relative_depth_km:.3f} km;",
+            f"{np.median(np.hypot(apart.east_km, apart.north_km)):.1f} km from the uncorrected,",
+            f"within their errors for {known.in_ellipse(plain, apart, learned).mean():.0%}",
+        )
 
 
 if __name__ == "__main__":

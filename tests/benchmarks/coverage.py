@@ -1,6 +1,6 @@
 """How wrong positions are, and whether the 90% errors say so, on real picks and unknown earths.
 
-python -m tests.benchmarks.coverage [--seeds 6] [--earths 24] [SOLUTION...]
+python -m tests.benchmarks.coverage [--seeds 3] [--earths 12] [SOLUTION...]
 
 A model's error is one draw for a whole swarm, so only figures pooled over many runs mean anything.
 Every run has the same weight in a pool, however many events it has.
@@ -30,10 +30,10 @@ SOLUTIONS = {
     "four-p": {"method": "four-p"},
 }
 LEAST_EVENTS = 10
-FIRST_SEED = 80  # the constants of the errors and of the inversion were chosen on earlier seeds
+FIRST_SEED, OTHER_SEED = 80, 2080  # of the runs that the constants are fitted to, and of others
 
 
-def real_cases(seeds):
+def real_cases(seeds, first_seed=FIRST_SEED):
     """(set, network, case) for each real set: whole, and thinned with each seed."""
     own = [(name, networks.real(name, plain)) for name in networks.SETS for plain in (False, True)]
     own += [("izu", networks.izu()), *(("wells", networks.wells(plain)) for plain in (False, True))]
@@ -45,7 +45,7 @@ def real_cases(seeds):
     for number, (name, case) in enumerate(own + shared):
         if name not in networks.SAME_PICKS:
             yield name, "whole", case
-        for seed in FIRST_SEED + 100 * number + np.arange(seeds):
+        for seed in first_seed + 100 * number + np.arange(seeds):
             yield name, "5-8 stations", networks.thinned(case, seed)
             if seed % 3 == 0:
                 yield name, "S-P only", networks.thinned(case, seed, intervals=True)
@@ -53,9 +53,9 @@ def real_cases(seeds):
         yield "japan", "5-8 stations", networks.all_japan(seed, plain=seed % 2)
 
 
-def simulated_cases(count):
+def simulated_cases(count, first_seed=FIRST_SEED):
     """Likewise for so many earths, of which every fourth has a strong contrast across a fault."""
-    for seed in range(FIRST_SEED, FIRST_SEED + count):
+    for seed in range(first_seed, first_seed + count):
         case = earths.random_earth(seed) if seed % 4 else earths.faulted_earth(seed, 120)
         yield "simulated", "whole", case
         yield "simulated", "5-8 stations", networks.thinned(case, seed)
@@ -168,10 +168,10 @@ def report(events):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("solutions", nargs="*", default=list(SOLUTIONS)[:5])
-    parser.add_argument("--seeds", type=int, default=6)
-    parser.add_argument("--earths", type=int, default=24)
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--earths", type=int, default=12)
     options = parser.parse_args()
-    cases = [*real_cases(options.seeds), *simulated_cases(options.earths)]
+    cases = [*real_cases(options.seeds, OTHER_SEED), *simulated_cases(options.earths, OTHER_SEED)]
     report(runs(cases, options.solutions))
     for name in options.solutions:
         ellipse, depth = agreement_of_halves(options.seeds, **SOLUTIONS[name])

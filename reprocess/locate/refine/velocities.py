@@ -155,9 +155,14 @@ class NestedGrids:
 
     @property
     def spreads(self) -> Floats:
-        """The prior of a node of each grid. The inner adds nothing if as wide as the outer."""
-        narrowness = 1 - self.spacing_km[1, 0] / self.spacing_km[0, 0]
-        return LATERAL_SPREAD * np.array([1, 3 * narrowness**4])
+        """The prior of a node of each grid.
+
+        A swarm that is a line marks a fault, across which the rocks may differ far more than
+        usual. The inner grid adds nothing if it is as wide as the outer.
+        """
+        (outer_km, _, _), (across_km, along_km, _) = self.spacing_km
+        elongation, narrowness = max(1 - across_km / along_km, 0), 1 - across_km / outer_km
+        return LATERAL_SPREAD * np.array([1 + 3 * elongation**2, 2 * narrowness**4])
 
     def _cells(self, rays: Rays) -> Floats:
         """`[grid, axis, ray, piece]`."""

@@ -1,8 +1,10 @@
 """The published errors: those of the readings, and those of the model, together."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from reprocess.core.arrays import Floats, Mask
 from reprocess.core.settings import Settings
@@ -33,26 +35,34 @@ class ErrorBudget:
 
 def estimate_errors(alone: State, state: State) -> ErrorBudget:
     """The errors of `state`, which was refined from `alone`."""
-    found, settings, percent = (
-        state.fit.hypocenters,
-        state.settings,
-        _choose_percent(state.settings),
-    )
-    exposure, scale = Exposure.of(state.fit, alone.fit.hypocenters), percent / USUAL_PERCENT
-    shift_km = exposure.shift_km[0, :3] if len(found.scale) else np.zeros(3)
-    if state.depth_is_proved:
-        exposure = replace(exposure, shift_km=exposure.shift_km * [1, 1, 0, 0])
+    found, settings = state.fit.hypocenters, state.settings
+    exposure, percent = expose(alone, state), _choose_percent(settings)
+    scale = percent / USUAL_PERCENT
     model, relative = absolute_covariance(exposure, CONSTANTS, scale), None
     if (settings.finds_corrections or settings.double_difference) and found.located.any():
-        relative = exposure.formal + relative_covariance(
-            exposure, CONSTANTS, exposure.from_middle_km, scale
+        grow = partial(
+            relative_covariance, exposure.formal, model, constants=CONSTANTS, scale=scale
         )
+        relative = exposure.formal + grow(exposure.from_middle_km)
         # Only events at known places can prove where the swarm as a whole lies.
         known = state.observations.is_known & found.located
         for anchors, axes in ((known, [0, 1]), (known & found.has_given_depth, [2])):
-            if anchors.any():
-                model = _tie(model, _measure_against(exposure, found, anchors, scale), axes)
+            if anchors.any():  # their readings are no better than any other event's
+                tied = (
+                    grow(_measure_to_nearest_km(found, anchors)) + exposure.formal / anchors.sum()
+                )
+                model = _tie(model, tied, axes)
+    down_km = pd.Series(found.depth_km - alone.fit.hypocenters.depth_km).median()
+    shift_km = np.append(exposure.shift_km[:1, :2].sum(axis=0), np.nan_to_num(down_km))
     return ErrorBudget(add_covariance(found, model), relative, percent, shift_km)
+
+
+def expose(alone: State, state: State) -> Exposure:
+    """What the model's error acts through. A change of depth that was proved right adds none."""
+    exposure = Exposure.of(state.fit, alone.fit.hypocenters)
+    if state.depth_is_proved:
+        return replace(exposure, shift_km=exposure.shift_km * [1, 1, 0, 0])
+    return exposure
 
 
 def _choose_percent(settings: Settings) -> float:
@@ -62,14 +72,9 @@ def _choose_percent(settings: Settings) -> float:
     return _TABLE_PERCENT if by_table else USUAL_PERCENT
 
 
-def _measure_against(exposure: Exposure, found: Hypocenters, anchors: Mask, scale: float) -> Floats:
-    """The covariance against the nearest anchor, whose readings are no better than any other's."""
+def _measure_to_nearest_km(found: Hypocenters, anchors: Mask) -> Floats:
     distance_km = find_nearest(to_cartesian_km(found), np.flatnonzero(anchors), 1)[1][:, 0]
-    distance_km = np.where(anchors, 0, np.nan_to_num(distance_km, posinf=0))
-    return (
-        relative_covariance(exposure, CONSTANTS, distance_km, scale)
-        + exposure.formal / anchors.sum()
-    )
+    return np.where(anchors, 0, np.nan_to_num(distance_km, posinf=0))
 
 
 def _tie(model: Floats, tied: Floats, axes: list[int]) -> Floats:

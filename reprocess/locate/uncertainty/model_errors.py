@@ -100,15 +100,18 @@ def absolute_covariance(
 
 
 def relative_covariance(
-    exposure: Exposure, constants: ErrorConstants, distance_km: Floats, scale: float = 1.0
+    formal: Floats,
+    whole: Floats,
+    distance_km: Floats,
+    constants: ErrorConstants,
+    scale: float = 1.0,
 ) -> Floats:
     """The model's part of the error against a place so far away, where the corrections are right.
 
-    It grows with the distance, until the two places share nothing and it is the absolute one.
+    It grows with the distance, until the two places share nothing and it is the `whole`.
     """
     stretch = (each * distance_km for each in (constants.stretch_across, constants.stretch_down))
-    added = _diagonal(*map(np.square, stretch)) + constants.magnification**2 * exposure.formal
-    added, whole = scale**2 * added, absolute_covariance(exposure, constants, scale)
+    added = scale**2 * (_diagonal(*map(np.square, stretch)) + constants.magnification**2 * formal)
     own, limit = (np.einsum("eii->ei", each) @ _ACROSS_OR_DOWN for each in (added, whole))
     shrink = np.sqrt(limit / (limit + own + 1e-30))
     return added * _outer(shrink)

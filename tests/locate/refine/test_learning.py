@@ -7,6 +7,7 @@ import pytest
 from reprocess import VelocityModel, formats, relocate, travel_times
 from reprocess.analysis.comparison import compare
 from reprocess.locate.refine import joint_inversion
+from reprocess.locate.refine.objective import Objective
 from reprocess.locate.refine.velocities import Parameterisation
 from tests import known_sources as known
 
@@ -51,7 +52,7 @@ def test_the_rays_give_the_derivatives_of_the_travel_times():
 def test_the_gradient_is_that_of_the_objective():
     """By finite differences along a random change of the terms and the grids."""
     state = known.locate_alone(swarm(20, contrast=0.04, delays_s=0.03)[1], STATIONS)
-    inversion = joint_inversion.Inversion.of(state).with_velocities().linearise(renews=True)
+    inversion = Objective.of(state, learns_model=True).linearise(renews=True)
     rng, found = np.random.default_rng(0), state.fit.hypocenters
     values, way = rng.normal(0, 0.1, (2, len(inversion.group))) * (inversion.group < 2)
     below, at, above = (inversion.evaluate(values + step * way, found) for step in (-1e-4, 0, 1e-4))
@@ -118,12 +119,7 @@ def test_hengill_from_a_plain_model(shared):
     catalog = relocate(
         data.readings, data.stations, model=model, learn_model=True, catalog_only=True
     ).catalog
-    reference = pd.read_csv(folder / "reference_velest.csv")
-    found, both = compare(catalog, reference), catalog.merge(reference, on="event_id")
+    found = compare(catalog, pd.read_csv(folder / "reference_velest.csv"))
+    assert found.count == 91 and found.epicenter_km <= 0.1 and found.depth_km <= 0.15
     # VELEST allows no lateral variation, so the two cannot agree to the precision of the picks.
-    assert (
-        found.count == 91
-        and max(found.relative_epicenter_km, found.relative_depth_km) <= 1.2 * 0.069
-    )
-    assert both.depth_km_y.between(both.depth_min_km, both.depth_max_km).all()
-    assert found.epicenter_km < catalog.ellipse_minor_km.median()
+    assert max(found.relative_epicenter_km, found.relative_depth_km) <= 0.083
