@@ -1,5 +1,6 @@
 """The public `relocate`, which checks its arguments and reads the model for `locate/`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -10,12 +11,12 @@ from reprocess.core.models import Model
 from reprocess.core.results import Solution
 from reprocess.core.settings import Settings
 from reprocess.formats import read_model
+from reprocess.formats.velocity_grid import read_velocity_grid
 from reprocess.locate import relocating
-from reprocess.magnitude import add_magnitudes
 from reprocess.magnitude.intensity import add_intensity_magnitudes
-from reprocess.magnitude.stations import has_sizes
 from reprocess.mechanism import add_mechanisms
 from reprocess.source_positions import assess_source_positions
+from reprocess.traveltime.volume import Volume
 
 DataOrigin = Literal["observed", "simulated"]
 
@@ -26,6 +27,7 @@ def relocate(
     *,
     events: pd.DataFrame | None = None,
     model: Model | str | Path = "jma2001",
+    model_3d: str | Path | None = None,
     corrections: str | pd.DataFrame = "none",
     calibration: pd.DataFrame | None = None,
     data_origin: DataOrigin | None = None,
@@ -45,6 +47,8 @@ def relocate(
         The source catalog. No method needs it to start from.
     model : VelocityModel, str or pathlib.Path
         A model, the name of a built-in one, or a file.
+    model_3d : str or pathlib.Path, optional
+        A regular grid of velocities, as CSV or NetCDF. `model` holds outside it.
     corrections : str or pandas.DataFrame
         ``"none"``, ``"static"``, ``"source-specific"``, or a table of ``station``, ``phase`` and
         ``correction_s``, with ``start`` and ``end`` where a correction holds only for a time.
@@ -88,6 +92,7 @@ def relocate(
             "mechanisms are not in the catalog; drop one of the two", field="catalog_only"
         )
     catalog_only &= "intensity" not in readings  # whose estimates need the readings
+    grid = read_velocity_grid(model_3d) if model_3d else None
     task = relocating.Task(
         readings,
         stations,
@@ -99,10 +104,10 @@ def relocate(
         catalog_only,
         depth_profiles,
         calibration,
+        Volume(grid, earth, chosen.earth) if grid else None,
     )
     solution = relocating.relocate_repaired(task) if chosen.repair else relocating.relocate(task)
-    if solution.station_magnitudes.empty and has_sizes(solution.readings):
-        solution = add_magnitudes(solution)
+    solution = replace(solution, model_3d=grid)
     return describe_sources(assess_source_positions(solution, earth), earth)
 
 

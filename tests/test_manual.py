@@ -88,7 +88,7 @@ def test_every_command_is_listed_with_its_options():
         row = re.search(rf"^\| `{name}\b.*", page, re.MULTILINE)[0]
         row += {"locate": of_locate, "check": declarations}.get(name, "")
         options = {option for each in command.params for option in each.opts if option[0] == "-"}
-        assert set(re.findall(r"`(--[a-z-]+)", row)) == options, name
+        assert set(re.findall(r"`(--[a-z0-9-]+)", row)) == options, name
 
 
 def table_under(anchor, page):

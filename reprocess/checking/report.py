@@ -20,6 +20,7 @@ from reprocess.formats.ledger.sheet import MAX_LINES_LISTED
 from reprocess.formats.places import with_places, without_places
 from reprocess.formats.reading import accounts_of, read_calibration
 from reprocess.formats.recognition import Contents
+from reprocess.formats.velocity_grid import read_velocity_grid
 from reprocess.pipeline import extras
 from reprocess.pipeline.curation import curated
 from reprocess.pipeline.files import fetch_command
@@ -172,6 +173,8 @@ def _side_files(report: Report, study: Study) -> None:
         _side_table(report, formats.read_model, model, _DEFAULTS)
     for path in dict.fromkeys(filter(None, corrections)):
         _side_table(report, formats.read_corrections, path, study.table_options)
+    for path in dict.fromkeys(filter(None, (p.model_3d for p in study.solutions.values()))):
+        _attempt(report, partial(read_velocity_grid, path))
     for path in dict.fromkeys(filter(None, (p.calibration for p in study.solutions.values()))):
         _side_table(report, read_calibration, path, study.table_options)
     if study.edits:

@@ -36,6 +36,10 @@ def locate(
     model: Annotated[
         str | None, typer.Option(metavar="FILE|NAME", help="Default: jma2001.")
     ] = None,
+    model_3d: Annotated[
+        Path | None,
+        typer.Option("--model-3d", metavar="FILE", help="A grid of velocities, as CSV or NetCDF."),
+    ] = None,
     method: Annotated[str, typer.Option(metavar="NAME", help=_METHODS)] = "robust",
     corrections: Annotated[
         str, typer.Option(metavar="KIND|FILE", help="none, static, source-specific or a file.")
@@ -89,7 +93,9 @@ def locate(
     uses_model = checked.method not in MODEL_FREE_METHODS
     inputs = [*readings, *(stations or ()), *(events or ())]
     tables = [
-        Path(name) for name in (corrections, model, calibrate, edits, magnitude_formulas) if name
+        Path(name)
+        for name in (corrections, model, model_3d, calibrate, edits, magnitude_formulas)
+        if name
     ]
     made = ["model"] * checked.learn_model + ["edits"] * bool(edits or associate)
     check_folder(out, [*inputs, *tables, *shared.study_files(out)], catalog_only, made)
@@ -124,6 +130,7 @@ def locate(
             data.stations,
             events=data.events,
             model=earth,
+            model_3d=model_3d,
             corrections=given,
             calibration=calibration,
             catalog_only=catalog_only,

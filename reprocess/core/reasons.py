@@ -148,6 +148,10 @@ class Caution(StrEnum):
         "{count} events share too few readings with the calibrating events, or lie too far from "
         "them, and so are not calibrated."
     )
+    GRID_UNUSED = (
+        "Events located by named or distant phases, and so without the 3-D model: {count}. "
+        "With phases=first, all are located in it."
+    )
     TOO_FEW_FOR_PRIOR = "swarm_prior needs {count} events with a free depth, and so did nothing."
     IGNORED = "The setting {key} has no effect on this solution, whose method is {method}."
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from reprocess.core.settings import Settings
 from reprocess.core.tables import NUMBER, TEXT, TIME, empty, numbers, texts
+from reprocess.core.velocity_grid import VelocityGrid
 
 # What the catalog keeps of the source's solution, each under "source_" and its name.
 SOURCE_COLUMNS = ("time", "latitude", "longitude", "depth_km", "magnitude", "magnitude_type")
@@ -107,6 +108,8 @@ class Solution:
         The curator's decisions that were applied.
     mechanisms : pandas.DataFrame
         A row for each event with a first motion, if they were asked for.
+    model_3d : object or None
+        The three-dimensional grid that it was computed in, with its file's `name`.
     """
 
     catalog: pd.DataFrame
@@ -124,6 +127,7 @@ class Solution:
     notes: tuple[str, ...] = ()
     edits: pd.DataFrame = field(default_factory=lambda: empty(EDITS))
     mechanisms: pd.DataFrame = field(default_factory=lambda: empty(MECHANISMS))
+    model_3d: VelocityGrid | None = None
 
     @property
     def simulated(self) -> bool:

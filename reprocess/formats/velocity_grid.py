@@ -64,16 +64,19 @@ def read_velocity_grid(
     """The grid in a file; or an `InputError` if it has holes, uneven steps or the wrong units."""
     if not (path := Path(path)).is_file():
         raise InputError("there is no such file", path)
-    with path.open("rb") as file:
-        is_netcdf = file.read(4) in _NETCDF_SIGNS
-    nodes = _of_netcdf(path) if is_netcdf else _of_table(path, options or ReadOptions())
+    content = path.read_bytes()
+    nodes = (
+        _of_netcdf(path, content)
+        if content[:4] in _NETCDF_SIGNS
+        else _of_table(path, options or ReadOptions())
+    )
     _check_values(nodes)
     axes, places = zip(*(_even_axis(nodes, name) for name in _AXES), strict=True)
     order = _order_of_nodes(nodes, axes, places)
     speeds = (nodes.columns.get(name) for name in ("vp_km_s", "vs_km_s"))
     vp, vs = (each if each is None else each[order] for each in speeds)
     assert vp is not None
-    return VelocityGrid(axes[0], axes[1], axes[2], vp, vs)
+    return VelocityGrid(axes[0], axes[1], axes[2], vp, vs, path.name, content)
 
 
 def _of_table(path: Path, options: ReadOptions) -> _Nodes:
@@ -95,11 +98,11 @@ def _of_table(path: Path, options: ReadOptions) -> _Nodes:
     return _Nodes(path, columns, sheet.lines.to_numpy())
 
 
-def _of_netcdf(path: Path) -> _Nodes:
+def _of_netcdf(path: Path, content: bytes) -> _Nodes:
     import netCDF4  # slow to import
 
     try:
-        with netCDF4.Dataset("grid", memory=path.read_bytes()) as dataset:
+        with netCDF4.Dataset("grid", memory=content) as dataset:
             named = dataset.variables.items()
             found = {_NETCDF_NAMES[k.lower()]: v for k, v in named if k.lower() in _NETCDF_NAMES}
             if missing := [name for name in (*_AXES, "vp_km_s") if name not in found]:

@@ -31,6 +31,7 @@ from reprocess.locate.kernel.event import EVENT, Earth, Readings
 from reprocess.locate.kernel.geiger import TAIL_FREEDOM, answer_batch
 from reprocess.locate.kernel.start import TOO_FAR, Outcome
 from reprocess.locate.refine.neighbours import find_isolated
+from reprocess.locate.through_volume import answer_through, receivers_of
 from reprocess.locate.uncertainty import formal
 from reprocess.locate.uncertainty.formal import DepthProfiles, VariancePool
 from reprocess.locate.uncertainty.model_errors import ORIGIN_S_PER_KM
@@ -44,6 +45,7 @@ from reprocess.traveltime.lookup import (
     MAX_DISTANCE_KM,
     column_distances_km,
 )
+from reprocess.traveltime.volume import Volume
 
 SAMPLE_READINGS = 60_000  # enough to learn from
 # A minimum is reached at a step of this part of the way to the nearest station: 0.2 m in 10 km.
@@ -85,14 +87,24 @@ class Locator:
     settings: Settings
     pick_errors: PickErrors
     pool: VariancePool = field(default_factory=VariancePool.as_given)
+    volume: Volume | None = None  # a 3-D earth, whose mean profile `model` then is
 
     @classmethod
     def trained(
-        cls, method: Geiger, observations: Observations, model: Model, settings: Settings
+        cls,
+        method: Geiger,
+        observations: Observations,
+        model: Model,
+        settings: Settings,
+        volume: Volume | None = None,
     ) -> Self:
         """Locate a sample of the events three times, learning from the residuals each time."""
         detailed = settings.learn_weights and method.tail_freedom < np.inf
-        locator = cls(method, model, settings, PickErrors.prior(observations, detailed))
+        locator = cls(
+            method, model, settings, PickErrors.prior(observations, detailed), volume=volume
+        )
+        if volume:  # before the blocks' threads all ask for the same times
+            volume.prepare(*receivers_of(observations, slice(None)))
         if not (settings.learn_weights and len(observations.events)):
             return locator
         sample = observations.of_events(observations.sample(SAMPLE_READINGS))
@@ -170,7 +182,9 @@ class Locator:
         )
         batch.readings.rounding_s2[:] = errors.rounding_s2(observations)
         if len(questions):  # a catalog without readings should wait for no compiling
-            method.answer(settings, observations, self.earth(observations, method.ellipsoid), batch)
+            earth = self.earth(observations, method.ellipsoid)
+            answer = partial(method.answer, settings, observations, earth)
+            answer_through(self.volume, answer, observations, batch)
         fit = _read_batch(batch, method.ellipsoid)
         if method.is_historical and len(known := np.flatnonzero(observations.is_known)):
             modern = replace(
@@ -185,12 +199,12 @@ class Locator:
         """The nearest minima with just these standard deviations, and the misfit at each."""
         batch = _make_batch(observations, _ask(observations, start), sigma_s, Effort.MINIMISE)
         batch = batch._replace(tail_freedom=self.method.tail_freedom, tolerance=_JOINT_TOLERANCE)
-        answer_batch(self.earth(observations), batch, np.empty(1, EVENT))
+        answer_through(self.volume, _kernel(self.earth(observations)), observations, batch)
         return _read_batch(batch, WGS84), batch.answers["misfit"]
 
     def evaluate(self, observations: Observations, fit: Fit) -> Fit:
         """The fit with the residuals and the Jacobian at its hypocenters."""
-        return evaluate(self.earth(observations), observations, fit)
+        return evaluate(self.earth(observations), observations, fit, self.volume)
 
     def profile_depths(
         self, observations: Observations, fit: Fit, chosen: Integers, depth_km: Floats
@@ -199,14 +213,16 @@ class Locator:
         at = fit.hypocenters[chosen]
         questions = np.repeat(_ask(observations, fit.hypocenters)[chosen], depth_km.shape[1])
         _hold_depths(questions, depth_km.ravel())
+        weight = fit.residuals.weight
+        if self.volume:  # each depth needs times of its own, and so its own copy of the readings
+            weight = weight[observations.readings_of(questions["event"])]
+            observations = observations.of_events(questions["event"])
+            questions["event"] = np.arange(len(questions))
         with np.errstate(divide="ignore"):
-            batch = _make_batch(
-                observations, questions, 1 / fit.residuals.weight, Effort.MINIMISE, 0
-            )
+            batch = _make_batch(observations, questions, 1 / weight, Effort.MINIMISE, 0)
         if len(chosen):
-            answer_batch(
-                self.earth(observations), batch._replace(tolerance=0.03), np.empty(1, EVENT)
-            )
+            kernel = _kernel(self.earth(observations))
+            answer_through(self.volume, kernel, observations, batch._replace(tolerance=0.03), 1)
         answers = batch.answers.reshape(depth_km.shape)
         east, north = WGS84.axes(at.latitude, at.longitude)
         offsets = [
@@ -234,12 +250,18 @@ class Locator:
         return summarise(observations, fit)
 
 
-def evaluate(earth: Earth, observations: Observations, fit: Fit) -> Fit:
+def _kernel(earth: Earth) -> Callable[[Batch], None]:
+    return lambda batch: answer_batch(earth, batch, np.empty(1, EVENT))
+
+
+def evaluate(
+    earth: Earth, observations: Observations, fit: Fit, volume: Volume | None = None
+) -> Fit:
     """The fit with the residuals, travel times and Jacobian at its hypocenters, in this earth."""
     ones = np.ones(len(observations.seconds))
     batch = _make_batch(observations, _ask(observations, fit.hypocenters), ones, Effort.EVALUATE)
     if len(observations.events):
-        answer_batch(earth, batch, np.empty(1, EVENT))
+        answer_through(volume, _kernel(earth), observations, batch, 1)
     names = ("residual_s", "distance_km", "travel_s", "jacobian")
     residuals = replace(fit.residuals, **{name: getattr(batch, name) for name in names})
     return replace(fit, residuals=residuals)

@@ -39,7 +39,7 @@ class Plan:
         return Step.LOCATE_AGAIN in self.steps or Step.SWARM_PRIOR in self.steps
 
 
-def make_plan(settings: Settings, calibrates: bool = False) -> Plan:
+def make_plan(settings: Settings, calibrates: bool = False, has_grid: bool = False) -> Plan:
     """The plan, or an `InputError` if the method cannot do what the settings ask."""
     method, is_local = settings.method, settings.corrections == "source-specific"
     is_closed_form = method in ("omori", "tripartite", "four-p")
@@ -48,6 +48,12 @@ def make_plan(settings: Settings, calibrates: bool = False) -> Plan:
     if is_closed_form and (needs_terms or settings.swarm_prior):
         message = f"{method} solves each event alone, with corrections only from a file"
         raise InputError(message, field="method")
+    needs_layers = settings.swarm_prior or settings.learn_model
+    if has_grid and (needs_layers or method not in ("robust", "least-squares")):
+        message = "a grid takes robust or least-squares, without learn_model and swarm_prior"
+        raise InputError(message, field="model_3d")
+    if has_grid and needs_terms and method != "robust":
+        raise InputError("with a grid, only robust finds station terms", field="model_3d")
     if calibrates and method != "robust":
         raise InputError(f"only the method robust is calibrated, not {method}", field="calibration")
     asks_for_means = not settings.scan_depth or settings.correction_radius_km is not None

@@ -37,6 +37,7 @@ from reprocess.locate.tabulating.catalog import Roster
 from reprocess.locate.uncertainty.budget import ErrorBudget, estimate_errors
 from reprocess.magnitude import add_magnitudes
 from reprocess.magnitude.stations import has_sizes
+from reprocess.traveltime.volume import Volume
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,7 @@ class Task:
     catalog_only: bool = False
     depth_profiles: bool = False
     calibration: pd.DataFrame | None = None
+    volume: Volume | None = None
 
     @property
     def has_amplitudes(self) -> bool:
@@ -63,8 +65,10 @@ class Task:
 def relocate(task: Task) -> Solution:
     """Screen, solve, refine together, find the errors, and lay out the tables."""
     in_full = task.has_amplitudes or not task.catalog_only
-    plan = make_plan(task.settings, calibrates=task.calibration is not None)
+    plan = make_plan(task.settings, task.calibration is not None, task.volume is not None)
     screened = screen(task.readings, task.stations, task.events)
+    if task.volume:
+        _refuse_grid_elsewhere(task.volume, screened.observations)
     division = divide_events(screened, task.model, task.settings, task.corrections)
     screened, observations = division.screened, screened.observations.of_events(division.local)
     ties = Step.CALIBRATE in plan.steps or bool(
@@ -75,6 +79,8 @@ def relocate(task: Task) -> Solution:
     state = refine(alone, plan) if len(division.local) or not division.bulletin else alone
     errors = estimate_errors(alone, state)
     notes = *plan.warnings, *division.notes, *state.notes, *_warn_of_shift(state, errors)
+    if task.volume and len(division.named):
+        notes = *notes, Caution.GRID_UNUSED.note(count=f"{len(division.named):,}")
     state = replace(state, notes=(*notes, *_warn_of_derived(observations.stations)))
     if in_full or ties:
         state = _with_given_corrections(state, observations, alone)
@@ -91,6 +97,21 @@ def relocate(task: Task) -> Solution:
     return add_magnitudes(solution) if task.has_amplitudes else solution
 
 
+def _refuse_grid_elsewhere(volume: Volume, observations: Observations) -> None:
+    """A grid in km, or with its longitudes' sign changed, would otherwise do nothing in silence."""
+    places = pd.concat(
+        [
+            table.filter(["latitude", "longitude"])
+            for table in (observations.stations, observations.events)
+        ]
+    )
+    if not volume.reaches(numbers(places, "latitude"), numbers(places, "longitude")).any():
+        grid = volume.grid
+        spans = (f"{axis[0]:g} to {axis[-1]:g}" for axis in (grid.latitude, grid.longitude))
+        message = "no station and no event lies on this grid, of latitudes {} and longitudes {}"
+        raise InputError(message.format(*spans), grid.name, field="model_3d")
+
+
 def locate_alone(task: Task, observations: Observations, keep_residuals: bool) -> State:
     """Each event by itself, by the method that the settings name, less any given corrections."""
     settings, method = task.settings, METHODS[task.settings.method]
@@ -101,7 +122,8 @@ def locate_alone(task: Task, observations: Observations, keep_residuals: bool) -
     zeros = np.broadcast_to(0.0, len(observations.seconds))
     if not isinstance(method, Geiger):
         return State(observations, settings, method(observations, settings), zeros, zeros)
-    locator = Locator.trained(method, observations, task.model, settings)
+    layers = task.volume.profile if task.volume else task.model
+    locator = Locator.trained(method, observations, layers, settings, task.volume)
     fit = locator.locate_all(observations, final=True, keep_residuals=keep_residuals)
     return State(observations, settings, fit, zeros, zeros, locator)
 

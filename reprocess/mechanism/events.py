@@ -11,12 +11,15 @@ from reprocess.core.double_couple import DoubleCouple, azimuth_plunge, unit_vect
 from reprocess.core.models import Model
 from reprocess.core.polarities import REVERSED
 from reprocess.core.results import MECHANISMS, Solution
-from reprocess.core.tables import TEXT, numbers, station_property, texts
+from reprocess.core.station_epochs import station_positions
+from reprocess.core.tables import TEXT, numbers, texts
 from reprocess.mechanism.first_motions import MAX_DISTANCE_KM, select_first_motions
 from reprocess.mechanism.posterior import Posterior, find_posterior
-from reprocess.mechanism.rays import Paths, takeoff_angles_deg, trial_rays
+from reprocess.mechanism.rays import Paths, trial_rays
 from reprocess.mechanism.reversals import find_reversals
 from reprocess.runtime.parallel import map_chunks
+from reprocess.traveltime import travel_times
+from reprocess.traveltime.volume import Volume
 
 FEWEST_POLARITIES = 8  # as in HASH
 GRADES_DEG = {"A": 25, "B": 35, "C": 45, "D": 60}  # the largest error of each
@@ -40,7 +43,9 @@ def add_mechanisms(solution: Solution, model: Model) -> Solution:
     """
     catalog, earth = solution.catalog, solution.settings.earth
     read = select_first_motions(solution)
-    motions = _with_paths(read, solution, model)
+    volume = solution.model_3d and Volume(solution.model_3d, model, earth)
+    model = volume.profile if volume else model
+    motions = _with_paths(read, solution, model, volume)
     enough = motions[motions.groupby("event")["event"].transform("size") >= FEWEST_POLARITIES]
     chunks = [
         (rows, Paths.of(rows, catalog))
@@ -60,16 +65,32 @@ def add_mechanisms(solution: Solution, model: Model) -> Solution:
     )
 
 
-def _with_paths(motions: pd.DataFrame, solution: Solution, model: Model) -> pd.DataFrame:
-    """Those first motions whose rays are known, with their take-off angles."""
+def _with_paths(
+    motions: pd.DataFrame, solution: Solution, model: Model, volume: Volume | None
+) -> pd.DataFrame:
+    """Those first motions whose rays are known, with the directions in which they left.
+
+    `bend_` is how far a volume turns a ray from its direction in the layers of `model`.
+    """
     events = solution.catalog.iloc[motions["event"]]
-    elevation_m = station_property(solution.stations, "elevation_m", motions["station"])
-    elevation_m = elevation_m.astype(float).fillna(0).to_numpy()
-    path = numbers(motions, "distance_km"), numbers(events, "depth_km"), elevation_m
+    motions = motions.assign(time=motions["time"].fillna(events["time"].set_axis(motions.index)))
+    stations = np.column_stack(station_positions(solution.stations, motions))
+    sources = np.column_stack([numbers(events, n) for n in ("latitude", "longitude", "depth_km")])
+    path = numbers(motions, "distance_km"), sources[:, 2], stations[:, 2]
+    _, by_distance, by_depth = travel_times(model, "P", *path, solution.settings.earth)
+    across = np.zeros(len(motions))
+    layered_deg = np.degrees(np.arctan2(by_distance, -by_depth))
+    if volume:
+        east, north, down = volume.excess(np.full(len(motions), "P"), stations, sources)[1].T
+        azimuth = np.radians(numbers(motions, "azimuth_deg"))
+        by_distance = by_distance - east * np.sin(azimuth) - north * np.cos(azimuth)
+        across, by_depth = north * np.sin(azimuth) - east * np.cos(azimuth), by_depth + down
+    takeoff_deg = np.degrees(np.arctan2(np.hypot(by_distance, across), -by_depth))
     motions = motions.assign(
-        elevation_m=elevation_m,
-        takeoff_deg=takeoff_angles_deg(model, solution.settings.earth, *path),
-        time=motions["time"].fillna(events["time"].set_axis(motions.index)),
+        elevation_m=stations[:, 2],
+        takeoff_deg=takeoff_deg,
+        bend_takeoff_deg=takeoff_deg - layered_deg,
+        bend_azimuth_deg=np.degrees(np.arctan2(across, by_distance)) if volume else 0.0,
     )
     return motions[motions["takeoff_deg"].notna() & (motions["distance_km"] <= MAX_DISTANCE_KM)]
 
@@ -121,7 +142,9 @@ def _describe(posterior: Posterior) -> dict[str, float | str]:
 def _with_angles(
     readings: pd.DataFrame, motions: pd.DataFrame, table: pd.DataFrame
 ) -> pd.DataFrame:
-    rays = unit_vectors(motions["azimuth_deg"], motions["takeoff_deg"])
+    rays = unit_vectors(
+        motions["azimuth_deg"] + motions["bend_azimuth_deg"], motions["takeoff_deg"]
+    )
     fit = DoubleCouple.of_rows(table.loc[motions["event"]]).radiation(rays) * motions["polarity"]
     takeoff_deg, words = numbers(readings, "takeoff_deg"), np.full(len(readings), "", object)
     takeoff_deg[motions.index] = motions["takeoff_deg"].round(1)

@@ -36,6 +36,8 @@ class Paths:
     major_azimuth_deg: Floats
     upward_km: Floats
     downward_km: Floats
+    bend_azimuth_deg: Floats  # by a three-dimensional model, at the hypocenter itself
+    bend_takeoff_deg: Floats
 
     @classmethod
     def of(cls, motions: pd.DataFrame, catalog: pd.DataFrame) -> Self:
@@ -62,6 +64,8 @@ class Paths:
             np.nan_to_num(numbers(events, "ellipse_azimuth_deg")),
             upward_km,
             downward_km,
+            numbers(motions, "bend_azimuth_deg"),
+            numbers(motions, "bend_takeoff_deg"),
         )
 
 
@@ -85,7 +89,7 @@ def trial_rays(paths: Paths, model: Model, earth: str) -> Floats:
     takeoff_deg = takeoff_angles_deg(model, earth, distance_km, depth_km, paths.elevation_m)
     takeoff_deg += COMMON_TILT_DEG * tilt * np.sin(np.radians(takeoff_deg))
     azimuth_deg = paths.major_azimuth_deg + np.degrees(np.arctan2(across_km, along_km))
-    return unit_vectors(azimuth_deg, takeoff_deg)
+    return unit_vectors(azimuth_deg + paths.bend_azimuth_deg, takeoff_deg + paths.bend_takeoff_deg)
 
 
 @cache

@@ -46,6 +46,7 @@ def own_files(study: Study) -> list[Path]:
         *(item.path for item in study.all_inputs),
         *(Path(model) for model in study.model_sources if model not in BUILT_IN_MODELS),
         *(plan.corrections_file for plan in plans),
+        *(plan.model_3d for plan in plans),
         *(plan.calibration for plan in plans),
         *(counts.path for counts in study.counts),
         *study.geojson,

@@ -153,6 +153,7 @@ def _solve(study: Study, name: str, dataset: Dataset, model: Model) -> Solution:
             dataset.stations,
             events=dataset.events if len(dataset.events) else None,
             model=model,
+            model_3d=plan.model_3d,
             data_origin=study.data_origin,
             depth_profiles=name == study.preferred,
             **settings,

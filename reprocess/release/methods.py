@@ -13,7 +13,7 @@ from reprocess.core.reasons import Calibration
 from reprocess.core.results import Solution
 from reprocess.core.tables import among, numbers, texts
 from reprocess.locate.plan import Step, make_plan
-from reprocess.release.models import model_name
+from reprocess.release.models import as_shown, model_name
 from reprocess.release.record import Release
 from reprocess.study import Study, StudyResult
 from reprocess.study.extras import Reference
@@ -163,12 +163,19 @@ def _data(result: StudyResult, solution: Solution) -> Iterator[str]:
 def _model(result: StudyResult, solution: Solution, cite: _Citing) -> Iterator[str]:
     if not (name := model_name(result, result.study.preferred)):
         return
+    if grid := solution.model_3d:
+        name = as_shown(result.model_names[result.study.preferred])
+        yield (
+            f"Travel times were computed in the three-dimensional model {_text(grid.name)}, "
+            + cite("by factored fast marching [@treister2016].")
+        )
     named = cite(f"{name} [@{_MODEL_PAPERS[name]}]") if name in _MODEL_PAPERS else _text(name)
     model = result.models[result.study.preferred]
     if not isinstance(model, VelocityModel):
         yield f"Travel times were interpolated in the table {named}."
         return
     role = "We started from" if len(solution.model) else "Travel times were computed in"
+    role = "Beyond its edges it fades into" if grid else role
     slowest, fastest = min(model.vp_km_s), max(model.vp_km_s)
     speeds = f"{slowest:.2f}" + f" to {fastest:.2f}" * (fastest > slowest)
     detail = "" if name in _MODEL_PAPERS else f", whose P velocity is {speeds} km/s"
@@ -263,6 +270,13 @@ def _sizes(solution: Solution, cite: _Citing) -> Iterator[str]:
         )
     if pd.notna(numbers(solution.catalog, "source_magnitude")).any():
         yield f"{'The other magnitudes' if formulas else 'Magnitudes'} are the source's."
+    unmeasured = solution.catalog[solution.catalog["magnitude"].isna()]
+    if count := pd.notna(numbers(unmeasured, "intensity_magnitude")).sum():
+        yield (
+            f"The sizes of {_count(count, 'event')} without a magnitude were estimated from felt "
+            "intensities, by an ordered logit calibrated on the events that have both. These "
+            "estimates are kept apart from the magnitudes."
+        )
     if count := solution.mechanisms["strike_deg"].count():
         yield cite(
             f"Mechanisms of {_count(count, 'event')} were found from first motions by a search "

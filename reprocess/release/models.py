@@ -17,7 +17,8 @@ def model_name(result: StudyResult, solution: str) -> str:
     is_used = (solved.catalog["status"] == "located").any() or solved.readings["residual_s"].count()
     if solved.settings.method in MODEL_FREE_METHODS or not is_used:
         return ""
-    return as_shown(result.model_names.get(solution, ""))
+    layers = as_shown(result.model_names.get(solution, ""))
+    return f"{layers} + {solved.model_3d.name} (3-D)" if solved.model_3d else layers
 
 
 def as_shown(name: str) -> str:

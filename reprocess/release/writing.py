@@ -171,6 +171,8 @@ def _input_notes(result: StudyResult) -> tuple[str, ...]:
 def _result_files(result: StudyResult) -> dict[str, bytes]:
     """The files that make a version: if one of them changes, the results are a draft."""
     files = {f"{name}.csv": csv_bytes(table) for name, table in tables_of(result).items()}
+    if result.relocated and (grid := result.relocated.model_3d):
+        files[grid.published_name] = grid.content
     for name, path in result.attachments.items():
         if set(name) & set("\\\r\n"):
             raise InputError("a release cannot hold a name with a backslash or a line break", path)

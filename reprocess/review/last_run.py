@@ -58,7 +58,7 @@ def model_used(solution: Solution, given: Model) -> Model:
 
 def _settings(study: Study) -> str:
     plan = study.solutions[study.preferred]
-    named = (plan.model or study.model, plan.corrections_file, plan.calibration)
+    named = (plan.model or study.model, plan.model_3d, plan.corrections_file, plan.calibration)
     contents = [
         Path(name).read_bytes() if name and Path(name).is_file() else name for name in named
     ]

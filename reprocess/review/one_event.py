@@ -78,6 +78,7 @@ def review_event(study: Study, event_id: str, archive: str | Path | None = None)
         dataset.stations,
         events=dataset.events,
         model=last_run.model_used(last, model_of(study, dataset, plan.model)),
+        model_3d=plan.model_3d,
         corrections=learned[learned["phase"].isin(PHASES)].drop_duplicates(_KEYS),
         data_origin=study.data_origin,
         **settings,

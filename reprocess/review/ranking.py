@@ -123,7 +123,9 @@ def _solutions(study: Study, inputs: Inputs) -> tuple[Solution, Solution]:
     plan = study.solutions[study.preferred].model_copy(update={"repair": False})
     plans = {study.preferred: plan}
     if plan.method != "robust" or not (plan.corrections != "none" or plan.corrections_file):
-        own = plan.model_dump(include={"model", "stations", "corrections_file", "earth"})
+        own = plan.model_dump(
+            include={"model", "model_3d", "stations", "corrections_file", "earth"}
+        )
         plans[_FOR_FAULTS] = SolutionPlan.model_validate(own | {"corrections": "static"})
     if bulletin := study.simulation and study.simulation.bulletin:
         plans.setdefault(bulletin, study.solutions[bulletin])

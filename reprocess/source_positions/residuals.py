@@ -11,10 +11,12 @@ from reprocess.core.models import JMA2001, Model, VelocityModel
 from reprocess.core.phase_names import TIMED_PHASES, standardize_phase
 from reprocess.core.reasons import Unused
 from reprocess.core.results import Solution
-from reprocess.core.tables import TEXT, TIME, among, numbers, places, texts
+from reprocess.core.station_epochs import station_positions
+from reprocess.core.tables import TIME, among, numbers, places, texts
 from reprocess.traveltime import travel_times
 from reprocess.traveltime.lookup import MAX_DISTANCE_KM
 from reprocess.traveltime.phases import phase_times
+from reprocess.traveltime.volume import Volume
 
 # What only a fit of ours can say of a reading.
 _OF_OUR_FIT = (
@@ -37,7 +39,7 @@ def against_source(solution: Solution, events: pd.DataFrame, model: Model) -> pd
         return readings
     origins = events.filter(regex="^source_(time|latitude|longitude|depth_km|time_error_s)$")
     rows, origins = readings[is_theirs], origins.take(event[is_theirs])
-    latitude, longitude, elevation_m = _station_positions(solution.stations, rows)
+    latitude, longitude, elevation_m = station_positions(solution.stations, rows)
     distance_km, azimuth_deg = distance_azimuth(
         numbers(origins, "source_latitude"),
         numbers(origins, "source_longitude"),
@@ -45,7 +47,13 @@ def against_source(solution: Solution, events: pd.DataFrame, model: Model) -> pd
         longitude,
     )
     path = distance_km, numbers(origins, "source_depth_km"), elevation_m
-    residual_s = _residuals_s(rows, origins, path, model, solution.settings.earth)
+    earth, layers, excess_s = solution.settings.earth, model, np.zeros(len(rows))
+    if solution.model_3d:
+        volume = Volume(solution.model_3d, model, earth)
+        sources = [numbers(origins, f"source_{n}") for n in ("latitude", "longitude", "depth_km")]
+        ends = np.column_stack([latitude, longitude, elevation_m]), np.column_stack(sources)
+        layers, excess_s = volume.profile, volume.excess(texts(rows, "phase"), *ends)[0]
+    residual_s = _residuals_s(rows, origins, path, layers, earth) - excess_s
     if solution.settings.phases != "first":
         stations = latitude, longitude, elevation_m
         residual_s = _retime_named(residual_s, rows, origins, stations, distance_km, model)
@@ -137,21 +145,3 @@ def _retime_named(
         ends = (tuple(values[chosen] for values in end) for end in (source, stations))
         residual_s[chosen] = observed_s[chosen] - phase_times(velocities, name, *ends).time_s
     return residual_s
-
-
-def _station_positions(stations: pd.DataFrame, readings: pd.DataFrame) -> list[Floats]:
-    """The latitude, longitude and elevation that each reading's station had at its time."""
-    position = ["latitude", "longitude", "elevation_m"]
-    epochs = stations.reindex(columns=["station", "start", "end", *position])
-    epochs = epochs.dropna(subset=position[:2]).assign(
-        station=lambda table: table["station"].astype(TEXT),
-        start=lambda table: pd.to_datetime(table["start"], utc=True),
-        end=lambda table: pd.to_datetime(table["end"], utc=True),
-        elevation_m=lambda table: np.nan_to_num(numbers(table, "elevation_m")),
-    )
-    asked = pd.DataFrame({"station": texts(readings, "station"), "time": readings["time"]})
-    pairs = asked.reset_index(drop=True).reset_index().merge(epochs, on="station")
-    is_open = ~(pairs["start"] > pairs["time"]) & ~(pairs["end"] <= pairs["time"])
-    latest = pairs[is_open].sort_values("start", na_position="first", kind="stable")
-    found = latest.drop_duplicates("index", keep="last").set_index("index")
-    return [numbers(found.reindex(range(len(asked))), name) for name in position]

@@ -120,6 +120,8 @@ class SolutionPlan(Settings):
         The only stations to use; all if empty.
     corrections_file : Path or None
         A table of station corrections in seconds.
+    model_3d : Path or None
+        A regular grid of velocities, outside which the model holds.
     calibration : Path or None
         A catalog of well-known events, to which the others are tied.
     """
@@ -129,6 +131,7 @@ class SolutionPlan(Settings):
     model: ModelSource | None = None
     stations: tuple[str, ...] = ()
     corrections_file: File | None = None
+    model_3d: File | None = None
     calibration: File | None = None
 
     def settings(self) -> dict[str, Any]:

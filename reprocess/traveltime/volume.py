@@ -1,4 +1,4 @@
-"""First arrivals in a three-dimensional earth, as what they add to the layered model's times.
+"""First arrivals in a three-dimensional earth, as what they add to the times in its mean profile.
 
 By reciprocity, the eikonal equation is solved once from each station, by factored fast marching
 (Treister and Haber, 2016). It is solved again, on the same mesh, in a layered reference whose rays
@@ -11,18 +11,21 @@ Most of the mesh's error cancels, and the earth's curvature comes with the trace
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass
 from importlib.metadata import version
 from pathlib import Path
+from typing import Literal
 from zipfile import BadZipFile
 
 import numpy as np
-from numpy.typing import NDArray
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
 from scipy import ndimage
 
-from reprocess.core.arrays import Floats, Integers
+from reprocess.core.arrays import Floats, Integers, Mask
+from reprocess.core.errors import InputError
 from reprocess.core.geodesy import KM_PER_DEGREE, from_local, to_local
-from reprocess.core.models import JMA2001, Model, VelocityModel
+from reprocess.core.models import Model, VelocityModel
 from reprocess.core.velocity_grid import VelocityGrid
 from reprocess.runtime.atomic import replacing
 from reprocess.runtime.cache import cache_folder
@@ -70,60 +73,82 @@ class _Field:
     coefficients: NDArray[np.float32]
 
 
-@dataclass(frozen=True)
 class Volume:
-    """A grid within a layered model. The times from each receiver are kept once found."""
+    """A grid within a layered model. The times from each receiver are kept once found.
 
-    grid: VelocityGrid
-    model: Model
-    earth: str = "spherical"
-    _fields: dict[Receiver, _Field | None] = field(default_factory=dict, repr=False, compare=False)
+    A path's time is that in the layers of `profile`, plus its `excess`.
+    """
 
-    def __post_init__(self) -> None:
-        layered = self.model if isinstance(self.model, VelocityModel) else JMA2001
-        object.__setattr__(self, "_blended", BlendedEarth(self.grid, layered))
+    def __init__(self, grid: VelocityGrid, model: Model, earth: str = "spherical") -> None:
+        if not isinstance(model, VelocityModel):
+            message = "a grid cannot fade into a table of times; give velocities as the model"
+            raise InputError(message, field="model_3d")
+        self.grid, self.layered, self.earth = grid, model, earth
+        self._blended = BlendedEarth(grid, model)
+        self.profile = self._blended.profile
+        self._fields: dict[Receiver, _Field | None] = {}
 
-    _blended: BlendedEarth = field(init=False, repr=False, compare=False)
+    def __reduce__(self) -> tuple[type, tuple[VelocityGrid, Model, str]]:
+        """The fields are too large to send to a cluster, whose workers have their own caches."""
+        return Volume, (self.grid, self.layered, self.earth)
 
-    def excess(self, receivers: Floats, sources: Floats) -> tuple[Floats, Floats]:
-        """What the grid adds to each path's layered time, in s, and that time's gradient.
+    def reaches(self, latitude: Floats, longitude: Floats) -> Mask:
+        """Which of these places lie on the grid or its margin."""
+        return self._blended.lateral_weight(latitude, longitude) > 0
 
-        `receivers[path]` has the fields of a `Receiver`, and `sources[path]` a latitude, a
-        longitude and a depth in km. The gradient is `[path, 3]`, in s/km east, north and down. A
-        source beyond the mesh takes the value at its edge, so that there is no seam there either.
+    def excess(self, phases: ArrayLike, stations: Floats, sources: Floats) -> tuple[Floats, Floats]:
+        """What each path takes beyond its time in `profile`, in s, and that time's gradient.
+
+        A phase is "P", "S" or "S-P", and any other gets 0. `stations[path]` is a latitude, a
+        longitude and an elevation in m, and `sources[path]` has a depth in km instead. The
+        gradient is `[path, 3]`, in s/km east, north and down.
         """
-        time_s = np.zeros((4, len(sources)))
-        known = np.flatnonzero(
-            np.isfinite(receivers).all(axis=1) & np.isfinite(sources).all(axis=1)
-        )
-        distinct, which = np.unique(receivers[known], axis=0, return_inverse=True)
-        wanted = [Receiver(*row[:3], int(row[3])) for row in distinct.tolist()]
+        time_s, phases = np.zeros((4, len(sources))), np.asarray(phases)
+        known = np.isfinite(np.c_[stations, sources]).all(axis=1)
+        for receiver, rows in self.prepare(np.where(known, phases, ""), stations).items():
+            sign = np.where((phases[rows] == "S-P") & (receiver.phase == 0), -1, 1)
+            points_km = _with_neighbours(receiver, sources[rows]).reshape(3, -1)
+            time_s[:, rows] += sign * self._excess_s(receiver, points_km).reshape(4, -1)
+        return time_s[0], (time_s[1:] - time_s[0]).T / _STEP_KM
+
+    def prepare(self, phases: ArrayLike, stations: Floats) -> dict[Receiver, Integers]:
+        """March from the receivers that are not yet known, and give the paths that need each."""
+        wanted = {}
+        for wave, name in enumerate("PS"):
+            rows = np.flatnonzero(np.isin(phases, [name, "S-P"]))
+            groups = pd.DataFrame(stations[rows]).groupby([0, 1, 2]).indices
+            for (north, east, up), own in groups.items():
+                wanted[Receiver(float(north), float(east), float(up), wave)] = rows[own]
         if missing := [each for each in wanted if each not in self._fields]:
             fields = on_threads(self._field_of, missing, "Timing the 3-D model")
             self._fields.update(zip(missing, fields, strict=True))
-        groups = np.split(known[np.argsort(which, kind="stable")], np.bincount(which).cumsum())
-        for receiver, rows in zip(wanted, groups, strict=False):
-            if found := self._fields[receiver]:
-                time_s[:, rows] = self._excess_s(receiver, found, _with_neighbours(sources[rows]))
-        return time_s[0], (time_s[1:] - time_s[0]).T / _STEP_KM
+        return wanted
 
-    def _excess_s(self, receiver: Receiver, found: _Field, sources: Floats) -> Floats:
-        mesh, station_km = found.mesh, -receiver.elevation_m / 1000
-        east_north = to_local(sources[0], sources[1], (receiver.latitude, receiver.longitude))
-        offset_km = np.array([*east_north, sources[2] - station_km])
-        for axis in range(3):
-            offset_km[axis] = offset_km[axis].clip(*mesh.offsets_km(axis)[[0, -1]])
-        node = (offset_km.T / mesh.step_km + mesh.source).T
+    def _excess_s(self, receiver: Receiver, offset_km: Floats) -> Floats:
+        """Beyond the mesh, the grid adds to the layered model's time what it adds at the edge."""
+
+        def layered_less_profile_s(at_km: Floats) -> Floats:
+            if not at_km.size:
+                return at_km[0]
+            phase: Literal["P", "S"] = "S" if receiver.phase else "P"
+            depth_km = at_km[2] - receiver.elevation_m / 1000
+            path = phase, np.hypot(*at_km[:2]), depth_km, receiver.elevation_m, self.earth
+            times_s = [travel_times(model, *path)[0] for model in (self.layered, self.profile)]
+            return np.nan_to_num(times_s[0] - times_s[1])
+
+        if (found := self._fields[receiver]) is None:
+            return layered_less_profile_s(offset_km)
+        step_km, source, shape = (each[:, None] for each in astuple(found.mesh))
+        edge_km = offset_km.clip(-source * step_km, (shape - 1 - source) * step_km)
+        node = edge_km / step_km + source
         slowness = ndimage.map_coordinates(found.coefficients, node, float, 2, "mirror", 0, False)
-        time_s = slowness * np.linalg.norm(offset_km, axis=0)
-        if found.reference == self.model:
-            return time_s
-        path = np.hypot(*offset_km[:2]), offset_km[2] + station_km, receiver.elevation_m, self.earth
-        reference_s, layered_s = (
-            travel_times(model, ("P", "S")[receiver.phase], *path)[0]  # type: ignore[arg-type]
-            for model in (found.reference, self._blended.layered)
-        )
-        return time_s + np.nan_to_num(reference_s - layered_s)
+        time_s = slowness * np.linalg.norm(edge_km, axis=0)
+        if found.reference is not self.profile:
+            return time_s + layered_less_profile_s(offset_km)
+        beyond = (edge_km != offset_km).any(axis=0)
+        time_s[beyond] += layered_less_profile_s(offset_km[:, beyond])
+        time_s[beyond] -= layered_less_profile_s(edge_km[:, beyond])
+        return time_s
 
     def _field_of(self, receiver: Receiver) -> _Field | None:
         """From the cache, or marched; None if the grid is out of the station's reach."""
@@ -151,13 +176,18 @@ def _method() -> tuple[str, ...]:
     return version("eikonalfm"), *sources
 
 
-def _with_neighbours(sources: Floats) -> Floats:
-    """`[coordinate, point, source]`: each source, and a step east, north and down from it."""
-    points = np.repeat(sources.T[:, None], 4, axis=1)
-    origin = sources[:, 0], sources[:, 1]
-    points[:2, 1], points[:2, 2] = from_local(_STEP_KM, 0, origin), from_local(0, _STEP_KM, origin)
-    points[2, 3] += _STEP_KM
-    return points
+def _with_neighbours(receiver: Receiver, sources: Floats) -> Floats:
+    """Km from the station, `[axis, point, source]`: a source, and a step east, north and down."""
+    latitude, longitude, depth_km = sources.T
+    east_north = to_local(latitude, longitude, (receiver.latitude, receiver.longitude))
+    # On the station's map, north at the source is turned by the convergence of the meridians.
+    apart_deg = (longitude - receiver.longitude + 180) % 360 - 180
+    turn = np.radians(apart_deg) * np.sin(np.radians((latitude + receiver.latitude) / 2))
+    steps = np.zeros((3, 4, len(sources)))
+    steps[:2, 1], steps[:2, 2] = (np.cos(turn), np.sin(turn)), (-np.sin(turn), np.cos(turn))
+    steps[2, 3] = 1
+    at_km = np.array([*east_north, depth_km + receiver.elevation_m / 1000])
+    return at_km[:, None] + _STEP_KM * steps
 
 
 def _mesh_about(receiver: Receiver, grid: VelocityGrid) -> _Mesh | None:

@@ -27,6 +27,8 @@ class Case:
     model: VelocityModel | str
     reference: pd.DataFrame
     reference_error_km: tuple[float, float] = (0.0, 0.0)  # one sigma: across, and in depth
+    cell_km: float = np.nan  # of a simulated earth, and its Vp and Vs by east, north and depth
+    speeds_km_s: tuple = ()
 
 
 def random_earth(seed, events=80, stations=16):
@@ -96,7 +98,9 @@ def _timed(name, rng, cells, cell_km, speeds, stations, model):
     readings = known.delayed(readings, travel_s.transpose(2, 0, 1).ravel() - readings.true_travel_s)
     readings = known.noisy(readings, rng, rng.uniform(0.01, 0.05), freedom=4)
     readings = readings[rng.random(len(readings)) < np.where(readings.phase == "P", 0.9, 0.6)]
-    return Case(name, readings.iloc[:, :4], network, model, sources)
+    return Case(
+        name, readings.iloc[:, :4], network, model, sources, cell_km=cell_km, speeds_km_s=speeds
+    )
 
 
 def _smooth(rng, shape):

@@ -31,17 +31,18 @@ def as_grid(table):
     )
 
 
-def excess(grid, sources, phase=0):
-    receivers = np.tile([*STATION.iloc[0, 1:], phase], (len(sources), 1)).astype(float)
+def excess(grid, sources, phase="P"):
+    stations = np.tile(STATION.iloc[0, 1:], (len(sources), 1)).astype(float)
     places = sources[["latitude", "longitude", "depth_km"]].to_numpy()
-    return Volume(grid, LAYERS, "flat").excess(receivers, places)
+    return Volume(grid, LAYERS, "flat").excess([phase] * len(sources), stations, places)
 
 
 def test_times_and_gradients_are_those_of_a_tilted_gradient():
     sources = known.cloud(60, np.random.default_rng(0), 20, (0.5, 15))
     paths = tilted_earth.arrivals(sources, STATION).query("phase == 'P'")
     time_s, gradient = excess(as_grid(TABLE), sources)
-    layered = travel_times(LAYERS, "P", paths.true_distance_km, sources.depth_km, 730, "flat")
+    profile = Volume(as_grid(TABLE), LAYERS).profile
+    layered = travel_times(profile, "P", paths.true_distance_km, sources.depth_km, 730, "flat")
     # 5 ms is 30 m of path.
     assert layered[0] + time_s == pytest.approx(paths.true_travel_s.to_numpy(), abs=0.005)
     start = tilted_earth.local_km(sources.latitude, sources.longitude, sources.depth_km.to_numpy())
@@ -60,7 +61,7 @@ def test_a_grid_of_the_layered_model_adds_nothing(side):
     """One step lies between two nodes, and one on a node, which may have either side's speed."""
     vp, vs = speeds_km_s(LAYERS, TABLE.depth_km.to_numpy(), side)
     sources = known.cloud(30, np.random.default_rng(1), 40, (0, 30))
-    time_s, _ = excess(as_grid(TABLE.assign(vp_km_s=vp, vs_km_s=vs)), sources, phase=1)
+    time_s, _ = excess(as_grid(TABLE.assign(vp_km_s=vp, vs_km_s=vs)), sources, "S")
     assert np.abs(time_s).max() < 1e-4
 
 

@@ -66,6 +66,7 @@ def write(site: StudySite, edition: Edition, work: Work) -> list[Download]:
     for name, text in site.methods.items():
         (folder / name).write_bytes(text.encode())
         files.append(Download(name, *METHODS_FILES[name]))
+    files += _grids(site.result, folder)
     files += [_attach(name, path, folder) for name, path in sorted(site.result.attachments.items())]
     written = [file for file in files if not file.problem]
     package = write_package(site, work, folder, written)
@@ -130,6 +131,19 @@ def _of_solutions(result: StudyResult) -> Iterator[_Table]:
             Download(file, description, kind="depth_profiles.csv"),
             published(ours, "depth_profiles"),
         )
+
+
+def _grids(result: StudyResult, folder: Path) -> Iterator[Download]:
+    """Each 3-D model's file as it was given: the published solution's, and any other's."""
+    seen = set()
+    for name in sorted(result.solutions, key=lambda name: name != result.study.preferred):
+        if (grid := result.solutions[name].model_3d) and grid.sha256 not in seen:
+            seen.add(grid.sha256)
+            own = "" if name == result.study.preferred else f"solutions/{name}/"
+            (folder / own).mkdir(parents=True, exist_ok=True)
+            (folder / own / grid.published_name).write_bytes(grid.content)
+            description = "The three-dimensional velocity model"
+            yield Download(own + grid.published_name, description, "application/octet-stream")
 
 
 def _attach(name: str, source: Path, folder: Path) -> Download:

@@ -34,7 +34,7 @@ def misfit_contours(
         return {}
     events = solution.catalog[among(solution.catalog["event_id"], ids)]
     chosen = events[_is_wanted(events, result.study.misfit_maps)]
-    if chosen.empty:
+    if chosen.empty or solution.model_3d:  # the contours are of layered times
         return {}
     readings = solution.readings
     readings = readings[readings["used"] & among(readings["event_id"], chosen["event_id"])]
