@@ -18,7 +18,7 @@ from tests.test_manual import follow
 WIDTH = 1100
 # Each picture's page, and its height.
 PICTURES = {
-    "review": ("review/index.html", 640),
+    "review": ("review/index.html", 700),
     "study": ("site/swarms/tutorial.html", 845),
     "event": ("site/events/tutorial/sim-8.html", 800),
     "event-ja": ("site/ja/events/tutorial/sim-8.html", 800),

@@ -110,6 +110,8 @@ def saved_study(page, folder, copy):
 def test_rows_saved_in_the_browser_mend_the_readings(planted, page, tmp_path):
     folder, sound = planted
     assert accessibility_faults(page) == []
+    assert "in question" in page.inner_text("#residuals-legend")
+    assert page.get_attribute("#residuals .diamond", "d").count("M") == 24  # P and S of 12 events
     page.fill("#by", "山田")
     assert float(page.input_value("[name=value]")) == pytest.approx(-1.5, abs=0.06)
     page.fill("[name=value]", "-1.5")

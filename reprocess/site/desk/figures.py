@@ -11,7 +11,6 @@ from reprocess.site.swarm.columns import milliseconds
 from reprocess.site.writing.rows import records
 
 MOST_POINTS = 2000
-_MARKED = "in question"
 _HOUR_MS = 3_600_000
 
 
@@ -31,30 +30,23 @@ def residual_figure(finding: Finding) -> Figure | None:
 
 
 def _figure(rows: pd.DataFrame, finding: Finding, name: str, along: str) -> Figure | None:
-    is_marked = rows.index.isin(finding.rows)
-    # Those in question are a series of their own, and always on the scale.
-    table = rows[["residual_s", along]].assign(
-        phase=rows["phase"].mask(is_marked, _MARKED),
-        used=rows["used"] | is_marked,
-        label=rows[name] + " " + rows["phase"],
-    )
-    residuals = Residuals(records(table.dropna(subset=along)))
-    if not residuals.groups:
+    table = rows[["phase", "used", "residual_s", along]].dropna(subset=["residual_s", along])
+    if table.empty:
         return None
+    label = rows[name] + " " + rows["phase"]
+    table["label"] = label[table.index] + table["residual_s"].map(": {:z.2f} s".format)
     if along == "distance_km":
-        x = residuals.distance_axis(from_zero=True)
+        x = Axis(0, padded([0, *table[along]], least=0.1)[1], Phrase("Distance (km)"))
     else:
         title = Phrase("Time ({zone})", {"zone": str(finding.evidence.zone)})
         x = Axis(*padded(table[along], 0.03, _HOUR_MS), title, "time")
-    labels = [
-        [f"{row.label}: {row.residual_s:z.2f} s" for row in group.rows]
-        for group in residuals.groups
-    ]
-    figure = residuals.against(along, x, labels)
-    marks = [
-        replace(mark, look="ink", symbol="diamond", size=mark.size + 1.5)
-        if isinstance(mark, Points) and mark.legend == _MARKED
-        else mark
-        for mark in figure.marks
-    ]
-    return replace(figure, marks=marks)
+    # Those in question are a series of their own, and always on the scale.
+    is_marked = table.index.isin(finding.rows)
+    marked = table[is_marked]
+    others = Residuals(records(table[~is_marked]), max([0.0, *marked["residual_s"].abs()]))
+    figure = others.against(along, x, [[row.label for row in one.rows] for one in others.groups])
+    if marked.empty:
+        return figure
+    at, labels = (marked[along], marked["residual_s"]), marked["label"].tolist()
+    own = Points(*at, "ink", "diamond", 8, "in question", labels)
+    return replace(figure, marks=[*figure.marks, own])

@@ -27,9 +27,10 @@ class Residuals:
     """Readings, each with a `phase`, `used` and `residual_s`, sorted for drawing.
 
     `used` is None against the source's position, whose choice of readings we do not know.
+    The scale reaches `least_limit_s` at least.
     """
 
-    def __init__(self, readings: Iterable[Any]) -> None:
+    def __init__(self, readings: Iterable[Any], least_limit_s: float = 0) -> None:
         known = [row for row in readings if math.isfinite(row.residual_s)]
         # A wild reading would flatten the rest, so it is drawn at the edge, as an arrow.
         largest_s = max([0.02, *(abs(row.residual_s) for row in known)])
@@ -41,6 +42,7 @@ class Residuals:
         self.limit_s, self.count = min(largest_s, 4 * usual_s), len(known)
         if used_s > _WIDE_S / 4:  # as among distant phases, where there is room enough already
             self.limit_s = min(self.limit_s, max(_WIDE_S, 1.2 * usual_s))
+        self.limit_s = max(self.limit_s, least_limit_s)
         self.is_mixed = 0 < len(theirs_s) < len(known)
         groups: dict[tuple[str, bool | None, int], list[Any]] = {}
         for row in known:
