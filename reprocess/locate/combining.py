@@ -1,6 +1,7 @@
 """Send each event to the locator that suits its readings, and make one catalog of the answers."""
 
 from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -81,7 +82,7 @@ class Outcome:
     @property
     def phase(self) -> Integers:
         """Each reading as it was timed: a place in `TIMED_PHASES`, or -1. S-P counts as S."""
-        local = np.where(self.local.observations.phase == P, *np.int8([_FIRST_P, _FIRST_S]))
+        local = np.where(self.local.observations.phase == P, np.int8(_FIRST_P), np.int8(_FIRST_S))
         return np.append(local, self.bulletin.phase) if self.bulletin else local
 
     @property
@@ -124,7 +125,7 @@ def combine(local: State, errors: ErrorBudget, bulletin: Bulletin | None) -> Out
 
 
 def _join_observations(first: Observations, second: Observations) -> Observations:
-    arrays = {
+    arrays: dict[str, Any] = {
         each.name: np.append(getattr(first, each.name), getattr(second, each.name))
         for each in fields(first)
         if isinstance(getattr(first, each.name), np.ndarray)

@@ -57,4 +57,5 @@ def _readings_used(solution: Solution) -> tuple[np.ndarray, np.ndarray]:
     ids, readings = solution.catalog["event_id"], solution.readings
     used = readings.loc[readings["used"], ["event_id", "station", "phase"]]
     heard = places(used.drop_duplicates(["event_id", "station"])["event_id"], ids)
-    return among(ids, used["event_id"][used["phase"] != "P"]), np.bincount(heard, None, len(ids))
+    is_s = among(used["phase"], ["S", "S-P", "Lg"])
+    return among(ids, used["event_id"][is_s]), np.bincount(heard, None, len(ids))

@@ -108,8 +108,8 @@ def load_tables(model: VelocityModel) -> PhaseTables:
     tables = _compute_tables(model)
     with suppress(OSError):  # without a cache they are only computed again
         path.parent.mkdir(parents=True, exist_ok=True)
-        with replacing(path) as partial, partial.open("wb") as file:
-            np.savez(file, spline=tables.spline, range_km=tables.range_km)
+        with replacing(path) as partial, partial.open("wb") as copy:
+            np.savez(copy, spline=tables.spline, range_km=tables.range_km)
     return tables
 
 

@@ -32,16 +32,24 @@ _SEARCH_ROW = (
     rf"^\s*(?:\w{{1,4}}\s+)?{_CODE}\s+{_POSITION}{_ELEVATION}"
     rf"(?:.*?(?P<start>{_DATE})(?:[T ][\d:]+)?(?:\s+(?P<end>{_DATE}))?)?"
 )
-_LISTED_ROW = (
-    rf"^ *{_CODE}, *[A-Z0-9][\w*-]{{1,5}}, *(?P<latitude>-?\d+\.\d{{3,}}), *"
-    r"(?P<longitude>-?\d+\.\d{3,}), *(?P<elevation>-?\d+(?:\.\d+)?)? *$"
+_BETWEEN = r'"? *[,;\t] *"? *'  # as a spreadsheet may have saved the comma
+_LISTED_ROW = _BETWEEN.join(
+    (
+        rf'^[ "]*{_CODE}',
+        r"[A-Z0-9][\w*-]{1,5}",
+        r"(?P<latitude>-?\d+\.\d+)",
+        r"(?P<longitude>-?\d+\.\d+)",
+        r'(?P<elevation>-?\d+(?:\.\d+)?)?[ ",;\t]*$',
+    )
 )
 
 
 def _is_list(lines: list[str]) -> bool:
     """Whether the first rows have that shape, and most often one code twice."""
     rows = [line for line in lines if line.strip()][:5]
-    repeats = sum(len({code.strip() for code in row.split(",")[:2]}) == 1 for row in rows)
+    repeats = sum(
+        len({code.strip(' "') for code in re.split("[,;\t]", row)[:2]}) == 1 for row in rows
+    )
     return bool(rows and re.match(_LISTED_ROW, rows[0])) and 2 * repeats >= len(rows)
 
 

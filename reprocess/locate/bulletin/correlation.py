@@ -7,7 +7,7 @@ Bondár and McLaughlin (2009) showed the gain of such a covariance.
 
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from scipy.linalg import lapack
@@ -72,7 +72,7 @@ class CorrelatedMisfit:
         """A reading's `weight` below 1 adds to the variance that it has alone."""
         paths = timing.picks.trace_paths(sources).take(timing.reading)
         alone = 1 / np.minimum(weight, 1) - MODEL.earth_share - MODEL.repeat_share
-        whiteners = []
+        whiteners: list[Any] = []
         for rows in (np.arange(*ends) for ends in pairwise(_bounds(timing))):
             matrix = correlate(paths.take(rows), timing.phase[rows]) + np.diag(alone[rows])
             matrix *= np.outer(timing.sigma_s[rows], timing.sigma_s[rows])

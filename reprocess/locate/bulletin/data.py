@@ -50,7 +50,7 @@ class Picks:
         taken = {field.name: getattr(self, field.name)[..., rows] for field in fields(self)[1:]}
         return replace(self, first=np.append(0, np.cumsum(counts)), **taken)
 
-    def sum_by_event(self, values: Floats) -> Floats:
+    def sum_by_event(self, values: Floats | Mask) -> Floats:
         return np.add.reduceat(values.astype(float), self.first[:-1], axis=-1)
 
     def trace_paths(self, sources: "Sources") -> Paths:

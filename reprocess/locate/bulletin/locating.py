@@ -341,5 +341,5 @@ def _join(parts: list[Located]) -> Located:
     readings = Identified(
         *map(np.concatenate, zip(*(part.readings for part in parts), strict=True))
     )
-    of_events = map(join, ("covariance", "formal_covariance", "control"))
-    return Located(sources, *of_events, readings, join("used"), join("is_duplicate"))
+    errors = join("covariance"), join("formal_covariance")
+    return Located(sources, *errors, join("control"), readings, join("used"), join("is_duplicate"))

@@ -229,5 +229,5 @@ class Mixture:
             phase, paths, *source
         )
         sigma_s = found.sigma_s[reading]
-        candidates = {"reading": reading, "phase": phase, "corrected_s": corrected_s}
-        return replace(self, **candidates, sigma_s=sigma_s, peak_density=_T_PEAK / sigma_s)
+        candidates = reading, phase, corrected_s, sigma_s, _T_PEAK / sigma_s
+        return type(self)(self.earth, picks, self.share, self.outlier_density, *candidates)

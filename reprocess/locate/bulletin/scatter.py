@@ -40,7 +40,7 @@ class Evidence(NamedTuple):
     phase: Integers
     distance_km: Floats
     square_s2: Floats  # the weighted square of the residual, less the part that was stated
-    count: Floats  # how much of a degree of freedom the reading is
+    freedom: Floats  # how much of a degree of freedom the reading is
 
 
 @dataclass(frozen=True)
@@ -58,8 +58,8 @@ class Scatter:
     def learn(cls, evidence: Evidence) -> "Scatter":
         prior, phase, distance_km = cls(), evidence.phase, evidence.distance_km
         ratio = evidence.square_s2 / prior.look_up(phase, distance_km) ** 2
-        factors = learn_factors(phase, distance_km, ratio, evidence.count)
-        return cls(prior.scale_s * factors, _sum_at_knots(phase, distance_km, evidence.count))
+        factors = learn_factors(phase, distance_km, ratio, evidence.freedom)
+        return cls(prior.scale_s * factors, _sum_at_knots(phase, distance_km, evidence.freedom))
 
 
 def learn_factors(phase: Integers, distance_km: Floats, ratio: Floats, count: Floats) -> Floats:

@@ -12,7 +12,7 @@ from reprocess.traveltime.phase_tables import ANTIPODE_KM
 from reprocess.traveltime.phases import Earth
 
 STARTS = 4
-_RINGS_KM = np.append(np.geomspace(8, 3000, 16), np.arange(4000, 19_000, 1200))
+_RINGS_KM: Floats = np.append(np.geomspace(8, 3000, 16), np.arange(4000, 19_000, 1200))
 _SPOKES = 24
 _LEAST_BLUR_S, _BLUR_S_KM = 5.0, 0.004
 _MOST_READINGS = 40
@@ -26,8 +26,9 @@ def find_starts(picks: Picks, earth: Earth, depth_km: Floats) -> Sources:
     polar grid around an early station. The residuals are Cauchy's, as wide as the nodes are apart.
     """
     curves_s = _sample_curves(earth)
-    azimuth = 2 * np.pi * np.arange(_SPOKES) / _SPOKES
-    east_km, north_km = (np.outer(f(azimuth), _RINGS_KM).ravel() for f in (np.sin, np.cos))
+    azimuth: Floats = 2 * np.pi * np.arange(_SPOKES) / _SPOKES
+    east_km = (np.sin(azimuth)[:, None] * _RINGS_KM).ravel()
+    north_km = (np.cos(azimuth)[:, None] * _RINGS_KM).ravel()
     blur_s = np.maximum(_BLUR_S_KM * np.hypot(east_km, north_km), _LEAST_BLUR_S)[:, None]
     vectors, origins_s = [], []
     for event in range(len(depth_km)):

@@ -59,9 +59,14 @@ def tie_events(
     if not len(rows):
         return Tied(fit, whole, np.zeros(len(phase)), np.zeros(len(covariance), bool), ())
     path = np.where(observations.phase == S_MINUS_P, len(TIMED_PHASES), phase)
-    per_reading = (observations.event, observations.station, phase, path, residuals.distance_km)
     readings = Readings(
-        *(each[rows] for each in (*per_reading, residuals.sigma_s, observations.kept))
+        observations.event[rows],
+        observations.station[rows],
+        phase[rows],
+        path[rows],
+        residuals.distance_km[rows],
+        residuals.sigma_s[rows],
+        observations.kept[rows],
     )
     events, takes_their_depth = _prepare_events(observations, found, covariance, readings, known)
 

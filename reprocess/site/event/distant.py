@@ -48,7 +48,7 @@ def draw_by_phase(readings: Sequence[Any]) -> Figure | None:
         columns.setdefault(row.fitted_phase, []).append(row)
     if columns.keys() <= {"P", "S", "S-P"}:
         return None
-    top_s, place = 1.15 * residuals.limit_s, {}
+    top_s, place = 1.15 * residuals.limit_s, dict[int, float]()
     marks: list[Mark] = [Lines((0.5, len(columns) + 0.5), (0, 0), "grey thin")]
     for number, phase in enumerate(sorted(columns, key=_ORDER.index), 1):
         rows = sorted(columns[phase], key=lambda row: row.distance_km)
