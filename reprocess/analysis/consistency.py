@@ -15,6 +15,7 @@ from reprocess.core import geodesy
 from reprocess.core.arrays import occurrences
 from reprocess.core.errors import Problem
 from reprocess.core.models import JMA2001
+from reprocess.core.polarities import polarity_signs
 from reprocess.core.reasons import Unused
 from reprocess.core.tables import PHASES, TEXT, TIME, Dataset, among, numbers, time_spans
 from reprocess.formats.ledger.sheet import MAX_LINES_LISTED
@@ -142,10 +143,13 @@ def _unused(readings: pd.DataFrame, stations: pd.DataFrame) -> Iterator[_Doubt]:
     reason = screened.reason
     met = reason.categories[occurrences(reason.codes, len(reason.categories)) > 0]
     for slip, field in _SLIPS.items():
-        if slip.value in met:
-            yield _of_readings(
-                readings[reason == slip.value], field, f"{slip}; it will not be used"
-            )
+        if slip.value not in met:
+            continue
+        rows = readings[reason == slip.value]
+        if slip == Unused.NO_TIME:  # a first motion needs none
+            rows = rows[np.abs(polarity_signs(rows)) != 1]
+        if len(rows):
+            yield _of_readings(rows, field, f"{slip}; it will not be used")
     if (other := Unused.NOT_AN_ARRIVAL.value) in met:
         first = _first_of_each(readings[reason == other], "phase")
         yield _Doubt(first, "phase", f"{{phase!r}} is {other} ({{loss}})")

@@ -11,7 +11,7 @@ import pandas as pd
 
 from reprocess.core import columns
 from reprocess.core.errors import InputError, InputWarning, Problem
-from reprocess.core.results import Solution
+from reprocess.core.results import MECHANISMS, Solution
 from reprocess.core.settings import Method, Settings
 from reprocess.core.tables import READINGS, STATIONS, TEXT, among, empty, numbers, places, texts
 from reprocess.formats.reading import read, read_corrections
@@ -113,7 +113,8 @@ def read_solution(folder: str | Path) -> Solution:
     Parameters
     ----------
     folder : str or pathlib.Path
-        Only its ``catalog.csv`` is needed. Readings, corrections and stations are read if there.
+        Only its ``catalog.csv`` is needed. Readings, corrections, stations and mechanisms are read
+        if there.
 
     Returns
     -------
@@ -138,7 +139,21 @@ def read_solution(folder: str | Path) -> Solution:
         _corrections(corrections),
         _table(stations, "stations", list(STATIONS)) if stations.is_file() else empty(STATIONS),
         Settings.checked({"method": methods[0]} if methods else {}),
+        mechanisms=_mechanisms(Path(folder) / "mechanisms.csv"),
     )
+
+
+def _mechanisms(path: Path) -> pd.DataFrame:
+    if not path.is_file():
+        return empty(MECHANISMS)
+    found = read_back(path, list(MECHANISMS))
+    if found is None:
+        warnings.warn(
+            f"{path}: left out, as it is not as `locate` wrote it", InputWarning, stacklevel=3
+        )
+        return empty(MECHANISMS)
+    types = {name: kind for name, kind in MECHANISMS.items() if kind != TEXT}
+    return found.assign(**{name: numbers(found, name).astype(kind) for name, kind in types.items()})
 
 
 def _readings_of(events: pd.DataFrame, path: Path) -> pd.DataFrame:

@@ -52,8 +52,6 @@ def make_plan(settings: Settings, calibrates: bool = False, has_grid: bool = Fal
     if has_grid and (needs_layers or method not in ("robust", "least-squares")):
         message = "a grid takes robust or least-squares, without learn_model and swarm_prior"
         raise InputError(message, field="model_3d")
-    if has_grid and needs_terms and method != "robust":
-        raise InputError("with a grid, only robust finds station terms", field="model_3d")
     if calibrates and method != "robust":
         raise InputError(f"only the method robust is calibrated, not {method}", field="calibration")
     asks_for_means = not settings.scan_depth or settings.correction_radius_km is not None

@@ -43,7 +43,7 @@ def add_mechanisms(solution: Solution, model: Model) -> Solution:
     """
     catalog, earth = solution.catalog, solution.settings.earth
     read = select_first_motions(solution)
-    volume = solution.model_3d and Volume(solution.model_3d, model, earth)
+    volume = Volume(solution.model_3d, model, earth) if solution.model_3d else None
     model = volume.profile if volume else model
     motions = _with_paths(read, solution, model, volume)
     enough = motions[motions.groupby("event")["event"].transform("size") >= FEWEST_POLARITIES]

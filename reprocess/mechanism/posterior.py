@@ -12,6 +12,7 @@ Shearer (2002). The prior is uniform over all orientations.
 
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,7 +59,9 @@ def find_posterior(rays: Floats, polarity: Floats, wrong_rate: Floats) -> Poster
 @cache
 def _grid() -> DoubleCouple:
     grid = even_grid(GRID_STEP_DEG)
-    return DoubleCouple(*(np.asfortranarray(each, np.float32) for each in (grid.normal, grid.slip)))
+    # Single precision is ample for a sign, and several times faster.
+    vectors: list[Any] = [np.asfortranarray(each, np.float32) for each in (grid.normal, grid.slip)]
+    return DoubleCouple(*vectors)
 
 
 def _draw_samples(rays: Floats, trust: NDArray[np.float32]) -> tuple[DoubleCouple, Floats]:

@@ -195,7 +195,8 @@ def _mesh_about(receiver: Receiver, grid: VelocityGrid) -> _Mesh | None:
     axes = grid.latitude, grid.longitude, grid.depth_km
     north, east, down = (np.linspace(a[0] - margin_of(a), a[-1] + margin_of(a), 33) for a in axes)
     station, station_km = (receiver.latitude, receiver.longitude), -receiver.elevation_m / 1000
-    seen_km = np.reshape(to_local(*np.meshgrid(north.clip(-90, 90), east), station), (2, -1))
+    latitude, longitude = np.meshgrid(north.clip(-90, 90), east)
+    seen_km = np.reshape(to_local(latitude, longitude, station), (2, -1))
     low_km, high_km = seen_km.min(axis=1), seen_km.max(axis=1)
     if (low_km > REACH_KM).any() or (high_km < -REACH_KM).any():
         return None

@@ -83,7 +83,7 @@ class BlendedEarth:
             layered = speeds_km_s(self.layered, depth_km, side)
             scaled = layered * [np.interp(depth_km, axis, ratio) for ratio in means / at_nodes]
             straight = np.array([np.interp(depth_km, axis, mean) for mean in means])
-            cell = np.searchsorted(axis.round(6), depth_km, side)  # type: ignore[call-overload]
+            cell = np.searchsorted(axis.round(6), depth_km, side)
             mean = np.where(np.r_[follows[0], follows, follows[-1]][cell], scaled, straight)
             sides.append(layered + self._depth_weight(depth_km) * (mean - layered))
         speeds = np.stack(sides, axis=-1)

@@ -37,7 +37,7 @@ def solve(grid, readings=READINGS, **settings):
 
 @pytest.mark.parametrize(
     "settings",
-    [{"method": "least-squares"}, {"corrections": "static", "double_difference": True}],
+    [{}, {"method": "least-squares", "corrections": "static", "double_difference": True}],
 )
 def test_sources_in_a_tilted_gradient_come_back(grid, settings):
     assert known.misses(solve(grid, **settings).catalog, SOURCES).distance_km.max() < 0.1

@@ -167,6 +167,9 @@ def test_northridge_agrees_with_hash(shared, run, tmp_path):
     options = [part for name in names for part in (f"--{name}", folder / f"{name}.csv")]
     outcome = run("locate", folder / "readings.csv", *options, "--mechanisms", "--out", tmp_path)
     assert "Found 24 mechanisms" in outcome.out
+    assert "will not be used" not in outcome.err
+    run("export", tmp_path, "--format", "quakeml", "--out", tmp_path / "all.xml")
+    assert (tmp_path / "all.xml").read_text().count("<focalMechanism ") == 24
     ours, theirs = (
         DoubleCouple.of_rows(pd.read_csv(path).sort_values("event_id"))
         for path in (tmp_path / "mechanisms.csv", folder / "reference_hash.csv")

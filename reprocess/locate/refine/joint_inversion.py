@@ -29,7 +29,9 @@ def invert(whole: State, learns_model: bool) -> State:
     teachers = whole.choose_teachers(MODEL_SAMPLE_READINGS if learns_model else SAMPLE_READINGS)
     sample, locator = whole.of_events(teachers), whole.geiger
     if locator.method != ROBUST:
-        robust = Locator.trained(ROBUST, sample.observations, locator.model, whole.settings)
+        robust = Locator.trained(
+            ROBUST, sample.observations, locator.model, whole.settings, locator.volume
+        )
         sample = replace(sample, locator=robust).relocated(cold=True)
     firm = np.flatnonzero(_find_firm(sample.fit.hypocenters))
     sample = sample.of_events(firm)

@@ -1,11 +1,13 @@
 """Contours of misfit about an epicenter, for the few events whose ellipse may mislead."""
 
+from typing import Any
+
 import contourpy
 import numpy as np
 import pandas as pd
 
 from reprocess.analysis.misfit import misfit_map
-from reprocess.core.arrays import Mask
+from reprocess.core.arrays import Floats, Mask
 from reprocess.core.geodesy import from_local
 from reprocess.core.japan import MODEL_FREE_METHODS
 from reprocess.core.models import VelocityModel
@@ -64,13 +66,17 @@ def misfit_contours(
         levels_s = np.quantile(rms_s, list(_SHARES.values()))
         found[event.event_id] = [
             Lines(
-                *joined(np.transpose(line) for line in tracer.lines(level_s)),
+                *joined(_as_outline(line) for line in tracer.lines(level_s)),
                 look,
                 f"{level_s:.3g} s",
             )
             for look, level_s in zip(_SHARES, levels_s, strict=True)
         ]
     return found
+
+
+def _as_outline(line: Any) -> tuple[Floats, Floats]:
+    return line[:, 0], line[:, 1]
 
 
 def _is_wanted(events: pd.DataFrame, asked: tuple[str, ...] | None) -> Mask:

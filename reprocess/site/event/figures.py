@@ -104,7 +104,7 @@ class Pictures:
         positions = Positions(self.study, self.basemap, event, [])
         axes = event.ellipse_major_km, event.ellipse_minor_km, event.ellipse_azimuth_deg
         outline = ellipse(positions.x, event.latitude, *axes)
-        marks = [
+        marks: list[Any] = [
             *contours,
             Lines(*outline, "vermilion dashed", Phrase("Error ellipse")),
             self.basemap.all_stations,

@@ -36,17 +36,18 @@ def event_tables(solution: Solution) -> dict[str, pd.DataFrame]:
 
 
 def figure(mechanism: Any, motions: Sequence[Any]) -> Figure:
-    marks: list[Mark] = [Lines(*rim(72), "ink"), Label(0, 1.06, "N")]
+    x, y = rim(72)
+    marks: list[Mark] = [Lines(x, y, "ink"), Label(0, 1.06, "N")]
     axes: list[Mark] = []
     if not mechanism.reason:
         source = DoubleCouple.from_angles(
             mechanism.strike_deg, mechanism.dip_deg, mechanism.rake_deg
         )
-        marks.append(Lines(*compressions(source, 24), "blue area"))
-        axes = [
-            Label(*projected(source.p_axis), "P", "blue"),
-            Label(*projected(source.t_axis), "T", "blue"),
-        ]
+        x, y = compressions(source, 24)
+        marks.append(Lines(x, y, "blue area"))
+        for name, axis in (("P", source.p_axis), ("T", source.t_axis)):
+            x, y = projected(axis)
+            axes.append(Label(x, y, name, "blue"))
     groups = (
         ([row for row in motions if row.sign > 0], "ink", 8, Phrase("up")),
         ([row for row in motions if row.sign < 0], "ink open", 8, Phrase("down")),

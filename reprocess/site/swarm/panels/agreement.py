@@ -98,7 +98,8 @@ def _scatters(
     for name, (x, y, difference, unit) in compared.items():
         if difference.count() >= FEWEST_EVENTS:
             span = padded([*extent(x), *extent(y)], least=0.01)
-            figure = _cloud(Axis(*span), Axis(*span), x, y, Lines(span, span, "grey thin"))
+            axis = Axis(*span, step=round_below((span[1] - span[0]) / 2.2))
+            figure = _cloud(axis, axis, x, y, Lines(span, span, "grey thin"))
             yield Scatter(name, unit, difference.mean(), difference.std(), swarm.draw(figure))
     if "time" in other and (late_s := (ours.time - other.time).dt.total_seconds()).count():
         x, y = steps.down_km.to_numpy(), late_s.to_numpy()
@@ -129,7 +130,9 @@ def _histograms(ladder: Ladder, values: dict[str, Floats], title: Phrase) -> Pic
     step = round_below((high - low) / _BINS)
     edges = step * np.arange(np.floor(low / step), np.floor(high / step) + 2)
     marks, most = [], 1
-    for number, catalog in enumerate(one for one in ladder.catalogs if one.key in known):
+    for number, catalog in enumerate(ladder.catalogs):
+        if catalog.key not in known:
+            continue
         counts = np.histogram(known[catalog.key], edges)[0]
         is_ours = catalog.key == ladder.swarm.study.preferred
         look = "blue area" if is_ours else _LOOKS[number % len(_LOOKS)]
