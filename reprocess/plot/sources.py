@@ -1,5 +1,6 @@
 """Whatever can be plotted, as the swarm that a study's page would draw."""
 
+import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -14,14 +15,16 @@ from reprocess.export import read_solution
 from reprocess.pipeline import run_study
 from reprocess.release import Release, as_released
 from reprocess.release.comparing import named_release
-from reprocess.release.record import as_study
+from reprocess.release.record import as_study, checked_bytes
 from reprocess.site.context import StudySite
 from reprocess.site.maps.layers import write_basemap
 from reprocess.site.swarm.swarm import Swarm
 from reprocess.site.writing.pages import Pages
 from reprocess.study import STUDY_FILE, Study, StudyResult, load_study
+from reprocess.study.extras import Period
 
 Source = Solution | Mapping[str, Solution] | StudyResult | Release | str | Path
+_FRAMING_KEYS = ("section_azimuths_deg", "section_width_km")
 
 
 @dataclass
@@ -71,6 +74,11 @@ def _named(name: str, archive: str | Path | None) -> Solution | Release | StudyR
 def _of_release(release: Release) -> StudyResult:
     name, solution = release.solution_name, release.solution()
     study = as_study(release, release.study)
+    then = tomllib.loads(checked_bytes(release.folder, STUDY_FILE).decode("utf-8-sig"))
+    framing = {key: then[key] for key in _FRAMING_KEYS if key in then}
+    clock = {"zone": study.zone}
+    periods = tuple(Period.model_validate(one, context=clock) for one in then.get("periods", ()))
+    study = study.model_copy(update={**framing, "periods": periods})
     result = StudyResult(study, {name: solution}, stations=solution.stations)
     if "model" not in release.columns:
         return result

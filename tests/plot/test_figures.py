@@ -13,7 +13,9 @@ from reprocess import InputError, plot
 from reprocess.cli.figure import KINDS
 from reprocess.formats.solution_folder import write_solution
 from reprocess.pipeline import run_study
+from reprocess.plot.sources import load
 from reprocess.plot.view import from_address
+from reprocess.release import create_release
 from reprocess.study import load_study
 from tests.site.swarm import made_up
 
@@ -94,6 +96,12 @@ def test_the_command_draws_a_run_the_same_each_time_and_says_what_is_simulated(
 
 def test_a_release_is_drawn_from_its_own_files(released):
     assert len(events_on(plot.map(f"{released}@1")))
+
+
+def test_a_release_keeps_its_periods_and_its_line_of_section(result):
+    study = load(create_release(result)).study
+    assert study.periods == result.study.periods
+    assert list(study.section_azimuths_deg) == [made_up.STRIKE_DEG]
 
 
 def test_an_address_gives_the_earlier_of_its_two_ends():
