@@ -297,7 +297,7 @@ class TestCalibration:
             time_s *= 1 - 0.08 * np.sin(np.radians(azimuth_deg))
             time = (rays["time"] + pd.to_timedelta(time_s, "s")).dt.round("10ms")
             parts.append(rays[["event_id", "station"]].assign(phase=phase, time=time))
-        given = truth[:4].assign(ellipse_major_km=0.1, depth_error_km=0.2)
+        given = truth[:4].assign(**{"Ellipse major (km)": 0.1, "time_error_s": np.nan})
         files = {"readings": pd.concat(parts), "stations": stations, "given": given}
         for name, table in files.items():
             table.to_csv(tmp_path / f"{name}.csv", index=False)
@@ -306,6 +306,7 @@ class TestCalibration:
             "locate", *inputs, "--calibrate", tmp_path / "given.csv", "--out", tmp_path / "out"
         )
         assert "Tied 10 events to 4 well-known" in outcome.out + outcome.err
+        assert "taken as exact" not in outcome.err
         ours = formats.read(tmp_path / "out/catalog.csv").events
         off_km, _ = distance_azimuth(*(t[name] for t in (ours, truth) for name in PLACE[:2]))
         plain = real.compare(relocate(files["readings"], stations), truth)

@@ -87,9 +87,12 @@ def invert(events: Events, readings: Readings, timer: Timer) -> Calibrated:
     events = replace(events, sources=_lower_to_known(events, ties.group))
     observed_s, jacobian = timer(sources)
     earth_s = np.sqrt(MODEL.earth_share) * Scatter().look_up(readings.phase, readings.distance_km)
-    # Unless an origin time is known, a shift in time would only trade off with all of them.
-    has_time = np.isfinite(events.known.origin_s).any()
-    pattern = _design_terms(readings, ties, earth_s, jacobian * [1, 1, 1, has_time])
+    # A shift that no well-known event can show would only trade off with all the hypocenters.
+    known = events.known
+    can_shift = np.isfinite([*known.vectors[:2], known.depth_km, known.origin_s])[
+        :, events.is_known
+    ]
+    pattern = _design_terms(readings, ties, earth_s, jacobian * can_shift.any(axis=1))
     terms, factor = np.zeros(pattern.shape[1]), np.ones(len(earth_s))
     gain, last_step = np.ones(len(held)), np.zeros((len(held), 4))
     takes_part = is_linked[readings.event]

@@ -1,5 +1,6 @@
 """Find a catalog's well-known events among the located ones, with their stated errors."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,9 +19,10 @@ from reprocess.traveltime.lookup import MAX_DEPTH_KM, MIN_DEPTH_KM
 
 EXACT_KM = 1e-4  # the standard deviation that stands for no error
 _ERRORS = ("ellipse_major_km", "ellipse_minor_km", "depth_error_km", "time_error_s")
+_AZIMUTH = "ellipse_azimuth_deg"
 _COLUMNS = dict.fromkeys(("latitude", "longitude"), tables.NUMBER)
 _OPTIONAL = {"event_id": tables.TEXT, "time": tables.TIME} | dict.fromkeys(
-    ("depth_km", "ellipse_azimuth_deg", *_ERRORS), tables.NUMBER
+    ("depth_km", _AZIMUTH, *_ERRORS), tables.NUMBER
 )
 # Two origin times are of one event within this and three of our standard errors; but at most that.
 _SAME_ORIGIN_S, _WIDEST_WINDOW_S = 1.5, 20.0
@@ -75,13 +77,8 @@ def hold_known_places(observations: Observations, chosen: Mask) -> WellKnown:
 
 
 def _check_catalog(catalog: pd.DataFrame) -> pd.DataFrame:
-    """The rows that have a position. An agency's format has its errors under `source_`."""
-    theirs = {f"source_{name}": name for name in (*_ERRORS, "ellipse_azimuth_deg")}
-    if "ellipse_major_km" not in catalog:
-        catalog = catalog.rename(
-            columns={old: new for old, new in theirs.items() if new not in catalog}
-        )
-    catalog = tables.conform(catalog, _COLUMNS, _OPTIONAL, "calibration")
+    """The rows that have a position."""
+    catalog = tables.conform(_name_errors(catalog), _COLUMNS, _OPTIONAL, "calibration")
     catalog = catalog.dropna(subset=list(_COLUMNS)).reset_index(drop=True)
     depth_km, ids = tables.numbers(catalog, "depth_km"), tables.texts(catalog, "event_id")
     faults = {
@@ -98,6 +95,18 @@ def _check_catalog(catalog: pd.DataFrame) -> pd.DataFrame:
     if problems:
         raise InputError(problems)
     return catalog
+
+
+def _name_errors(catalog: pd.DataFrame) -> pd.DataFrame:
+    """With the errors under our names, however their titles were typed, and blank cells unknown.
+
+    An agency's format has them under `source_`, which serves if there is no ellipse of our own.
+    """
+    titles = {re.sub(r"[^a-z]", "", str(title).lower()): title for title in catalog}
+    prefix = "" if "ellipsemajorkm" in titles or "sourceellipsemajorkm" not in titles else "source"
+    found = {name: titles.get(prefix + name.replace("_", "")) for name in (*_ERRORS, _AZIMUTH)}
+    columns = {name: catalog[title].astype(object) for name, title in found.items() if title}
+    return catalog.assign(**{name: cells.mask(cells == "") for name, cells in columns.items()})
 
 
 def _find_events(catalog: pd.DataFrame, events: pd.DataFrame, found: Hypocenters) -> Integers:
@@ -148,7 +157,7 @@ def _describe(
     values[DOWN, event[np.isnan(depth_error) & (major > 0)]] = np.nan
     is_known[event] = True
 
-    azimuth = np.radians(tables.numbers(catalog, "ellipse_azimuth_deg"))
+    azimuth = np.radians(tables.numbers(catalog, _AZIMUTH))
     minor, azimuth = np.where(np.isnan(minor + azimuth), major, minor), np.nan_to_num(azimuth)
     axes = np.zeros((len(catalog), 4, 4))
     axes[:, :2, 0] = (np.array([np.sin(azimuth), np.cos(azimuth)]) * major).T / ELLIPSE_SCALE
