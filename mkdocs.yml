@@ -51,6 +51,7 @@ nav:
       - figures.md
   - Methods:
       - locating.md
+      - model.md
       - model-3d.md
       - bulletins.md
       - source-positions.md

@@ -44,7 +44,8 @@ def make_plan(settings: Settings, calibrates: bool = False, has_grid: bool = Fal
     method, is_local = settings.method, settings.corrections == "source-specific"
     is_closed_form = method in ("omori", "tripartite", "four-p")
     # Differences cancel a station's delay, but its scatter is known only once that is gone.
-    needs_terms = settings.finds_corrections or settings.double_difference
+    differences = settings.double_difference and not calibrates
+    needs_terms = settings.finds_corrections or differences
     if is_closed_form and (needs_terms or settings.swarm_prior):
         message = f"{method} solves each event alone, with corrections only from a file"
         raise InputError(message, field="method")
@@ -66,7 +67,7 @@ def make_plan(settings: Settings, calibrates: bool = False, has_grid: bool = Fal
         Step.INVERT_FOR_MODEL: settings.learn_model,
         Step.SOURCE_SPECIFIC: is_local,
         Step.LOCATE_AGAIN: needs_terms,
-        Step.DOUBLE_DIFFERENCE: settings.double_difference and not calibrates,
+        Step.DOUBLE_DIFFERENCE: differences,
         Step.DROP_CORRECTIONS: needs_terms and not settings.finds_corrections,
         Step.SWARM_PRIOR: settings.swarm_prior and not calibrates,
         Step.ESTIMATE_ERRORS: True,

@@ -86,7 +86,7 @@ def influential(
     readings = readings.join(influence(evidence.solution, model))
     readings["error_km"] = readings["event_id"].map(np.hypot(major_km, depth_km.fillna(0)))
     readings["is_apart"] = readings["sigmas"] > _APART_SIGMAS
-    least_km = readings["error_km"] * np.where(readings["is_apart"], 0.25, _FAR_ERRORS)
+    least_km = readings["error_km"] * np.where(readings["is_apart"], 1 / 6, _FAR_ERRORS)
     readings["size"] = readings["moved_km"] / least_km
     readings = readings[(readings["size"] > 1) & (readings["moved_km"] > _LEAST_MOVE_KM)]
     readings = readings.assign(is_seen=readings.index.isin(seen)).sort_values("size")[::-1]

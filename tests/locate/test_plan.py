@@ -40,6 +40,11 @@ def test_a_setting_that_no_step_uses_is_named(settings, key):
     assert warning.values["key"] == key
 
 
+def test_calibration_takes_the_place_of_double_differences_and_of_their_terms():
+    plan = make_plan(Settings(double_difference=True), calibrates=True)
+    assert plan.steps == (Step.LOCATE_ALONE, Step.ESTIMATE_ERRORS, Step.CALIBRATE) and plan.warnings
+
+
 def test_the_warning_reaches_the_solution():
     stations = known.spiral(5)
     readings = known.arrivals(known.cloud(1, np.random.default_rng(0)), stations)

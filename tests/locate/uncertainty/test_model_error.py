@@ -10,7 +10,7 @@ from reprocess import VelocityModel
 from reprocess.core.grades import Shortfall
 from reprocess.locate.uncertainty.grades import grade_columns
 from tests import known_sources as known
-from tests.benchmarks import coverage, networks
+from tests.benchmarks import coverage, earths, networks
 
 
 def simulated(stations, count=40, sigma_s=0.02, **place):
@@ -30,6 +30,30 @@ def test_errors_hold_on_real_picks_in_old_networks(shared):
     ):
         assert 78 < coverage.held_percent(events, held) < 98
         assert coverage.quantile(events, width) < 3 * coverage.quantile(events, error)
+
+
+def test_two_solutions_across_a_fault_agree_and_the_learned_one_is_sharp():
+    """A test that needs no reference: each epicenter lies in the two ellipses added together."""
+    case = earths.faulted_earth(1, events=70, stations=18)
+    plain, learned = (coverage.solved(case, learn_model=flag) for flag in (False, True))
+    apart = known.misses(plain, learned)
+    assert np.median(np.hypot(apart.east_km, apart.north_km)) > 1
+    assert known.in_ellipse(plain, apart, learned).mean() > 0.9
+    before, after = (coverage.scored(each, case.reference) for each in (plain, learned))
+    assert after.relative_km.median() < before.relative_km.median() / 2
+
+
+def test_relative_errors_allow_for_a_swarm_that_wrong_velocities_stretch():
+    """With sharp readings, the readings' own errors are far too small for the swarm's rim."""
+    stations, slow = known.spiral(16), VelocityModel.layers([0], [5.7], [3.3])
+    sources, readings = simulated(stations, 80, 0.003, depth_km=(5, 11))
+    options = {"model": slow, "corrections": "static", "model_error_percent": None}
+    catalog = known.solve(readings, stations, catalog_only=True, **options).catalog
+    events = coverage.scored(catalog, sources)
+    assert events.in_relative.mean() > 0.85 and events.in_relative_depth.mean() > 0.85
+    assert (events.relative_km <= catalog.formal_major_km).mean() < 0.5
+    assert (events.relative_depth_km <= catalog.formal_depth_km).mean() < 0.5
+    assert (catalog.relative_major_km < catalog.ellipse_major_km).all()
 
 
 def test_more_stations_on_one_side_do_not_shrink_the_ellipse_for_ever():
