@@ -31,7 +31,7 @@ from reprocess.locate.uncertainty.model_errors import (
 from tests import known_sources as known
 from tests.benchmarks import coverage
 
-RELATIVE = ("stretch_across", "stretch_down", "magnification")
+RELATIVE = ("stretch_across", "stretch_down")
 ABSOLUTE = tuple(each.name for each in fields(ErrorConstants) if each.name not in RELATIVE)
 EVENTS_A_RUN = 40
 # Vallecito's and Friuli's references rest on the picks that they judge.

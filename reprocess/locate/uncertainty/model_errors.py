@@ -81,6 +81,10 @@ def _diagonal(across_km2: Floats, down_km2: Floats) -> Floats:
     return np.eye(4) * np.transpose(variances)[:, None]
 
 
+def _magnify(formal: Floats, constants: ErrorConstants) -> Floats:
+    return constants.magnification**2 * formal * np.outer([1, 1, 0, 0], [1, 1, 0, 0])
+
+
 def absolute_covariance(
     exposure: Exposure, constants: ErrorConstants, scale: float = 1.0
 ) -> Floats:
@@ -95,6 +99,7 @@ def absolute_covariance(
     down_km2 += (constants.depth * depth_km) ** 2 / (1 + depth_km / _AVERAGING_KM)
     covariance = _diagonal(mimic_km2, down_km2) + _outer(constants.vp_vs * exposure.vp_vs_step)
     covariance += _outer(constants.fault * np.sqrt(slant_km)[:, None] * exposure.across_fault)
+    covariance += _magnify(exposure.formal, constants)
     to_edge = np.array([ELLIPSE_SCALE, ELLIPSE_SCALE, INTERVAL_SCALE, 1])
     return scale**2 * covariance + (scale > 0) * _outer(exposure.shift_km / to_edge)
 
@@ -111,7 +116,7 @@ def relative_covariance(
     It grows with the distance, until the two places share nothing and it is the `whole`.
     """
     stretch = (each * distance_km for each in (constants.stretch_across, constants.stretch_down))
-    added = scale**2 * (_diagonal(*map(np.square, stretch)) + constants.magnification**2 * formal)
+    added = scale**2 * (_diagonal(*map(np.square, stretch)) + _magnify(formal, constants))
     own, limit = (np.einsum("eii->ei", each) @ _ACROSS_OR_DOWN for each in (added, whole))
     shrink = np.sqrt(limit / (limit + own + 1e-30))
     return added * _outer(shrink)
