@@ -12,7 +12,7 @@ from reprocess.core.geodesy import centre, from_local, to_local
 from reprocess.core.models import JMA2001, Model
 from reprocess.core.settings import ELLIPSE_SCALE, INTERVAL_SCALE
 from reprocess.core.tables import STATIONS, STATIONS_OPTIONAL, conform
-from reprocess.locate.uncertainty.ellipse import ellipse_columns
+from reprocess.locate.uncertainty.formal import ellipse_columns
 from reprocess.runtime.parallel import map_chunks
 from reprocess.traveltime import travel_times
 

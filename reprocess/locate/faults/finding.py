@@ -11,11 +11,11 @@ from reprocess.core.reasons import Unused
 from reprocess.core.results import FAULTS, Solution
 from reprocess.locate.corrections import look_up
 from reprocess.locate.data import labels
-from reprocess.locate.faults.rays import Rays
 from reprocess.locate.faults.stations import (
     CLOCK,
     MAD_TO_SIGMA,
     POSITION,
+    Rays,
     clock_faults,
     position_faults,
 )

@@ -1,14 +1,16 @@
 """Faults of a station rather than of one reading: its clock, and its listed position."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from reprocess.core.arrays import Floats
 from reprocess.core.geodesy import distance_azimuth, from_local
-from reprocess.locate.faults.rays import Rays
+from reprocess.core.results import Solution
 from reprocess.locate.locator import Locator
+from reprocess.locate.screening import Screened
 
 CLOCK, POSITION = "clock", "station position"
 MAD_TO_SIGMA = 1.48
@@ -24,6 +26,30 @@ _LEAST_MISPLACEMENT_KM = 1.0
 _NUDGE_KM = np.array([[0.0], [0.1]])
 
 Found = tuple[dict[str, object], pd.Index]
+
+
+@dataclass(frozen=True)
+class Rays:
+    """A solution, with its stations and the travel times that it was found with."""
+
+    solution: Solution
+    screened: Screened
+    locator: Locator
+
+    def of(self, readings: pd.DataFrame) -> pd.DataFrame:
+        """Some rows of the solution's readings, with their hypocenters and stations' positions."""
+        rows = readings.index.to_numpy()
+        event, place = self.screened.event[rows], ("latitude", "longitude")
+        return readings.assign(
+            **{
+                name: self.solution.catalog[name].to_numpy()[event] for name in (*place, "depth_km")
+            },
+            **{
+                f"station_{name}": self.screened.of_station(name, rows)
+                for name in (*place, "elevation_m")
+            },
+            distance_km=self.solution.readings["distance_km"].to_numpy()[rows],
+        )
 
 
 def _collected(found: list[Found]) -> tuple[pd.DataFrame, pd.Series]:

@@ -8,15 +8,15 @@ import pandas as pd
 
 from reprocess.core import tables
 from reprocess.core.arrays import Floats, Integers, occurrences
-from reprocess.core.columns import CATALOG, CATALOG_OPTIONAL
+from reprocess.core.columns import CATALOG, CATALOG_OPTIONAL, CATALOG_SOURCE
 from reprocess.core.reasons import DepthReason, Unlocated
+from reprocess.core.results import SOURCE_COLUMNS
 from reprocess.core.settings import CONFIDENCE, ELLIPSE_SCALE, INTERVAL_SCALE, Settings
 from reprocess.locate.data import Fit
 from reprocess.locate.screening import Screened
 from reprocess.locate.tabulating.cells import joined, rounded
-from reprocess.locate.tabulating.source import source_columns
 from reprocess.locate.uncertainty.budget import ErrorBudget
-from reprocess.locate.uncertainty.ellipse import ellipse_columns
+from reprocess.locate.uncertainty.formal import ellipse_columns
 from reprocess.locate.uncertainty.grades import grade_columns
 
 _DEPTH_METHODS = {
@@ -115,7 +115,7 @@ def tabulate_events(fit: Fit, errors: ErrorBudget) -> pd.DataFrame:
 def catalog_table(roster: Roster, ours: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """Our solution where there is one, else the source's."""
     events = roster.events
-    source, taken = source_columns(events)
+    source, taken = _source_columns(events)
     ours = rounded(ours).set_axis(roster.with_readings).reindex(events.index)
     ours["reason"] = _filled(ours["reason"], Unlocated.NO_READINGS)
     located = (ours["reason"] == "").to_numpy()
@@ -173,3 +173,26 @@ def _origin_times(
         "time": (reference + offset_us).mask(kind == 3, source),
         "time_method": _text(kind, ("", "solved", "minute", "source", "first reading")),
     }
+
+
+def _source_columns(events: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """The catalog's source_ columns, and the columns of `events` that they take the place of."""
+    origin = tables.conform(
+        events.reindex(columns=SOURCE_COLUMNS), {}, tables.EVENTS_OPTIONAL, "events"
+    )
+    # In a catalog of ours, the source_ columns speak of an earlier source.
+    is_ours = "source_latitude" in events
+    given = {}
+    for name in CATALOG_SOURCE:
+        if name in events and not is_ours:
+            given[name] = name
+        elif (plain := name.removeprefix("source_")) in CATALOG and plain in events:
+            given[name] = plain
+    found = origin.add_prefix("source_").assign(
+        **{name: _with_no_gaps(events[column]) for name, column in given.items()}
+    )
+    return rounded(found), [*SOURCE_COLUMNS, *given.values()]
+
+
+def _with_no_gaps(values: pd.Series) -> pd.Series:
+    return values.fillna("") if values.dtype == tables.TEXT else values

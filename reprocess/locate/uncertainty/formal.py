@@ -170,3 +170,17 @@ def _integrate(profiles: DepthProfiles, factors: Floats) -> tuple[Floats, Floats
     stretch = np.ones_like(factors)
     stretch[:, 2] = half_km / INTERVAL_SCALE / np.sqrt(moments[:, 2, 2] + 1e-30)
     return moments * stretch[:, :, None] * stretch[:, None, :], (np.abs(ends_km) / half_km).T
+
+
+def ellipse_columns(
+    east_east: Floats, east_north: Floats, north_north: Floats
+) -> dict[str, Floats]:
+    """Semi-axes and azimuth of a horizontal covariance, in km², already scaled to confidence."""
+    mean = (east_east + north_north) / 2
+    spread = np.hypot((north_north - east_east) / 2, east_north)
+    azimuth = np.arctan2(2 * east_north, north_north - east_east) / 2
+    return {
+        "ellipse_major_km": np.sqrt(mean + spread),
+        "ellipse_minor_km": np.sqrt(np.maximum(mean - spread, 0)),
+        "ellipse_azimuth_deg": np.degrees(azimuth) % 180,
+    }
