@@ -17,7 +17,7 @@ from reprocess.core.errors import Problem
 from reprocess.core.models import JMA2001
 from reprocess.core.polarities import polarity_signs
 from reprocess.core.reasons import Unused
-from reprocess.core.tables import PHASES, TEXT, TIME, Dataset, among, numbers, time_spans
+from reprocess.core.tables import PHASES, TEXT, TIME, Dataset, among, numbers, texts, time_spans
 from reprocess.formats.ledger.sheet import MAX_LINES_LISTED
 from reprocess.formats.options import how_to_set
 from reprocess.formats.places import FILE, LINE, without_places
@@ -146,8 +146,8 @@ def _unused(readings: pd.DataFrame, stations: pd.DataFrame) -> Iterator[_Doubt]:
         if slip.value not in met:
             continue
         rows = readings[reason == slip.value]
-        if slip == Unused.NO_TIME:  # a first motion needs none
-            rows = rows[np.abs(polarity_signs(rows)) != 1]
+        if slip == Unused.NO_TIME:  # a first motion or an intensity needs none
+            rows = rows[(np.abs(polarity_signs(rows)) != 1) & (texts(rows, "intensity") == "")]
         if len(rows):
             yield _of_readings(rows, field, f"{slip}; it will not be used")
     if (other := Unused.NOT_AN_ARRIVAL.value) in met:

@@ -55,6 +55,13 @@ def northridge():
     other_deg = halves[1].mechanisms.plane_error_deg[both.index]
     held = (both.angle_deg <= np.hypot(both.plane_error_deg, other_deg)).sum()
     print(f"   two halves of the stations agree within their errors for {held} of {len(both)}")
+    counts, found = solution.readings.station.value_counts(), []
+    for code in counts.index[counts >= 15]:
+        marks = solution.readings.polarity.astype("str")
+        marks = marks.mask(solution.readings.station == code, marks.map({"U": "D", "D": "U"}))
+        turned = replace(solution, readings=solution.readings.assign(polarity=marks))
+        found.append(add_mechanisms(turned, model).faults.station.tolist() == [code])
+    print(f"   of {len(found)} stations reversed in turn, {sum(found)} are found, and no other")
 
 
 def simulated(seed, events=40):

@@ -17,7 +17,7 @@ from reprocess.formats.ledger.sheet import Column, Sheet
 
 _COLUMNS = (*READINGS, *READINGS_OPTIONAL, marks.POLARITY, marks.AS_WRITTEN)
 _OF_ARRIVALS = (*ARRIVAL_WORDS.split(), "picktime", "phasetime")
-_OF_USE_UNTIMED = {marks.POLARITY, "duration_s"}
+_OF_USE_UNTIMED = {marks.POLARITY, "duration_s", "intensity"}
 _INTERVAL_TOLERANCE_S = 0.151  # three values, each rounded to a tenth
 
 
@@ -93,7 +93,7 @@ def _needed(sheet: Sheet, is_wide: bool) -> list[str]:
 
 
 def _is_untimed(sheet: Sheet) -> bool:
-    """Whether it holds only first motions, durations or amplitudes, and so needs no times.
+    """Whether it holds only first motions, intensities or sizes, and so needs no times.
 
     A column with an unknown title may be the times, so there must be none.
     """

@@ -103,7 +103,8 @@ def _scatters(
             yield Scatter(name, unit, difference.mean(), difference.std(), swarm.draw(figure))
     if "time" in other and (late_s := (ours.time - other.time).dt.total_seconds()).count():
         x, y = steps.down_km.to_numpy(), late_s.to_numpy()
-        across = Axis(*padded([0, *extent(x)], least=1), Phrase("Deeper by (km)"))
+        low, high = padded([0, *extent(x)], least=1)
+        across = Axis(low, high, Phrase("Deeper by (km)"), step=round_below((high - low) / 2.2))
         up = Axis(*padded([0, *extent(y)], least=0.1), Phrase("Later by (s)"))
         figure = _cloud(across, up, x, y, Lines(across[:2], (0, 0), "grey thin"))
         yield Scatter("Origin time", "s", late_s.mean(), late_s.std(), swarm.draw(figure))
