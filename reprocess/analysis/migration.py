@@ -166,8 +166,8 @@ def _fit_trends(days: Floats, values: Floats, blocks: list[Integers], share: flo
 def _rate(rates: Floats, noise: Floats, freedom: int, bias: float = 0.0) -> tuple[Estimate, bool]:
     """A rate from its versions, and whether it is real. The interval also holds it less `bias`."""
     false, distorted = (rates[rows] - rates[0] for rows in (_FALSE, _DISTORTED))
-    half = half_width(noise @ noise, freedom, distorted @ distorted)
-    chance = half_width(noise @ noise, freedom, false @ false, _TEST_LEVEL)
+    half = half_width(np.sum(noise**2), freedom, np.sum(distorted**2))
+    chance = half_width(np.sum(noise**2), freedom, np.sum(false**2), _TEST_LEVEL)
     least, most = sorted([float(rates[0]), float(rates[0] - bias)])
     is_real = max(least, -most) > max(half, chance) + _TINY
     return Estimate(float(rates[0]), least - half, most + half), is_real

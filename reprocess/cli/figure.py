@@ -22,8 +22,11 @@ KINDS: dict[str, tuple[str, dict[str, Any]]] = {
 
 
 def figure(
-    source: Annotated[
-        str, typer.Argument(help="A folder that `locate` wrote, a study, or a release: STUDY@N.")
+    sources: Annotated[
+        list[str],
+        typer.Argument(
+            help="A folder that `locate` wrote, a study, or a release: STUDY@N. Or several."
+        ),
     ],
     out: Annotated[Path, out_option("FILE", "Its ending chooses PDF, SVG or PNG.")],
     kind: Annotated[str, option("--kind", "KIND", f"{', '.join(KINDS)}.")] = "map",
@@ -54,7 +57,7 @@ def figure(
 
     from reprocess import plot
     from reprocess.plot.layout import check_ending
-    from reprocess.plot.sources import load
+    from reprocess.plot.sources import load, load_each
     from reprocess.plot.view import View, from_address
 
     if kind not in KINDS:
@@ -68,13 +71,13 @@ def figure(
     view |= pairs(filters, "--filter")
     if solutions and kind != "comparison":
         view["solution"] = solutions.pop()
-        if solutions:
-            raise InputError("several solutions are for --kind comparison")
+    if kind != "comparison" and (solutions or sources[1:]):
+        raise InputError("several sources or solutions are for --kind comparison")
     View.of(view)  # before a study is run, not after
     name, fixed = KINDS[kind]
     chosen = {"width_mm": width_mm, "phase": phase, "catalogs": solutions or None}
     given = {key: value for key, value in chosen.items() if value is not None}
-    result = load(source, archive)
+    result = load(sources[0], archive) if len(sources) == 1 else load_each(sources, archive)
     warn(*result.notes)
     axes = getattr(plot, name)(result, **fixed, **given, **view)
     out.parent.mkdir(parents=True, exist_ok=True)

@@ -4,6 +4,7 @@ To add one, put it in `_PAPERS`. Leave out a field that you could not check agai
 """
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 _TEX = (
@@ -87,7 +88,7 @@ def escape_tex(text: str) -> str:
     return _TEX_SPECIAL.sub(lambda found: _TEX[found[0]], text)
 
 
-def bibtex_entry(kind: str, key: str, fields: dict[str, object]) -> str:
+def bibtex_entry(kind: str, key: str, fields: Mapping[str, object]) -> str:
     """The fields that have a value, which is already escaped."""
     lines = "".join(f",\n  {name} = {{{value}}}" for name, value in fields.items() if value)
     return f"@{kind}{{{key}{lines}\n}}"

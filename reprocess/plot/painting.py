@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import groupby
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 import PIL.Image
@@ -27,7 +27,7 @@ from reprocess.plot.sources import Ground
 from reprocess.resources import bundled
 from reprocess.site.figures import Axis, Figure, Image, Label, Lines, Phrase, Points, names
 from reprocess.site.figures.axes import round_below, ticks
-from reprocess.site.figures.description import Words
+from reprocess.site.figures.description import Mark, Words
 from reprocess.site.figures.shapes import km_per_degree
 from reprocess.site.swarm.explorer.opening import DAY, SHADES
 
@@ -69,7 +69,7 @@ def _palette() -> dict[str, Any]:
     return palette | {look: palette[name] for look, name in _SAME_COLOUR.items()} | {"ramp": ramp}
 
 
-def _colour(look: str) -> tuple[float, ...]:
+def _colour(look: str) -> tuple[float, float, float, float]:
     palette, classes = _palette(), look.split()
     opacity = min((_OPACITIES[name] for name in classes if name in _OPACITIES), default=1.0)
     name = next((name for name in classes if name in palette), "ink")
@@ -88,7 +88,7 @@ def _along(axis: Axis, values: Any) -> Floats:
     return values / DAY + dates.date2num(np.datetime64(0, "s")) if axis.kind == "time" else values
 
 
-class _SiteTicks(ticker.Locator, ticker.Formatter):  # type: ignore[misc]
+class _SiteTicks(ticker.Locator, ticker.Formatter):
     """The site's own round degrees and dates, wherever the view is moved."""
 
     def __init__(self, described: Axis, most: float, parting: str) -> None:
@@ -98,7 +98,9 @@ class _SiteTicks(ticker.Locator, ticker.Formatter):  # type: ignore[misc]
         assert self.axis is not None
         zero, one = _along(self.described, [0, DAY])
         start, end = (np.array(self.axis.get_view_interval()) - zero) * DAY / (one - zero)
-        found = ticks(self.described._replace(start=start, end=end), self.most)
+        shown = self.described._replace(start=start, end=end)
+        if len(found := ticks(shown, self.most)) < 2:  # one tick gives no scale
+            found = ticks(shown, 2 * self.most)
         return {
             float(_along(self.described, at)): text.replace(" ", self.parting) for at, text in found
         }
@@ -163,8 +165,9 @@ class Painter:
             self.ax.set_facecolor(palette["sea"])
             for name, fill, level in (("land", "land", 0.1), ("lakes", "sea", _BACKDROP + 0.1)):
                 for ring in self._rings_in_view(data[name]["x"], data[name]["y"]):
-                    style = {"fc": palette[fill], "ec": palette["muted"], "lw": 0.4}
-                    self.ax.fill(*ring.T, **style, zorder=level)
+                    # The shore lies under the fill, which hides where land is cut at 180°.
+                    self.ax.plot(*ring.T, color=palette["muted"], lw=0.9, zorder=level - 0.01)
+                    self.ax.fill(*ring.T, color=palette[fill], lw=0.1, zorder=level)
 
     def _rings_in_view(self, x: Floats, y: Floats) -> Iterator[Floats]:
         """Points far outside are drawn in to a margin, which keeps a ring's inside."""
@@ -232,7 +235,7 @@ class Painter:
         ax, above_pt = self.ax, 3.0
 
         def raised(transform: Any, by_pt: float) -> Any:
-            return offset_copy(transform, ax.get_figure(), y=by_pt, units="points")
+            return offset_copy(transform, ax.figure.figure, y=by_pt, units="points")
 
         if self.is_map or notes:
             ax.text(1, 1, notes, transform=raised(ax.transAxes, above_pt), ha="right", **_TEXT)
@@ -285,7 +288,7 @@ class Painter:
         room = self.ax.inset_axes((1 + 5 / self.width_pt, 0, 5 / self.width_pt, 1))
         bar = self.ax.figure.colorbar(scale, cax=room, extend="both")
         bar.solids.set(rasterized=False, edgecolor="face")  # type: ignore[union-attr]
-        bar.outline.set_linewidth(RULE_PT)  # type: ignore[operator]
+        bar.outline.set_linewidth(RULE_PT)
         bar.set_label(_title(ramp, time_zone), **_TEXT)
         _graduate(room.yaxis, ramp, 5, "\n")
         room.yaxis.set_inverted(_plain(ramp.title).startswith("Depth"))
@@ -321,7 +324,11 @@ class Painter:
         for name in names.place(points, width, height, taken):
             x, y = to_data.transform((box.x0 + name.x / per_dot, box.y1 - name.y / per_dot))
             side = {"start": "left", "middle": "center", "end": "right"}[name.anchor]
-            style = _TEXT | {"fontsize": NAME_PT, "clip_on": True, "in_layout": False}
+            style: dict[str, Any] = _TEXT | {
+                "fontsize": NAME_PT,
+                "clip_on": True,
+                "in_layout": False,
+            }
             self.ax.text(x, y, name.name, ha=side, va="center", zorder=_SYMBOLS, **style)
 
 
@@ -329,7 +336,7 @@ def _is_event(mark: Points) -> bool:
     return mark.symbol == "circle" and not len(mark.names)
 
 
-def _has_legend(mark: Any) -> bool:
+def _has_legend(mark: Mark) -> TypeGuard[Points | Lines]:
     return isinstance(mark, Points | Lines) and bool(mark.legend)
 
 

@@ -49,7 +49,9 @@ def explored(swarm: Swarm, view: View, name: str) -> Sheet:
         title = _TITLES.get(view.colour, view.colour)
         ramp = Axis(*ranges[view.colour], title, "time" if is_time else "linear")
     key = _key_to_events(swarm, start)
-    if name == "map":
+    stations = swarm.site.basemap.stations
+    (west, east), (south, north) = figure.x[:2], figure.y[:2]
+    if name == "map" and any(west < one.x < east and south < one.y < north for one in stations):
         key.append(Points([], [], "ink", "triangle-up", 10, "Station"))
     return Sheet(figure, key=key, ramp=ramp)
 

@@ -1,7 +1,7 @@
 """Whatever can be plotted, as the swarm that a study's page would draw."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, cast
@@ -10,8 +10,9 @@ import pandas as pd
 
 from reprocess.core.errors import InputError
 from reprocess.core.models import VelocityModel
-from reprocess.core.results import Solution
+from reprocess.core.results import MODEL, Solution
 from reprocess.export import read_solution
+from reprocess.formats.writing.read_back import read_back
 from reprocess.pipeline import run_study
 from reprocess.release import Release, as_released
 from reprocess.release.comparing import named_release
@@ -61,13 +62,21 @@ def load(source: Source, archive: str | Path | None = None) -> StudyResult:
     raise InputError(f"a solution, a study or a release can be drawn, not {type(source).__name__}")
 
 
+def load_each(names: Sequence[str], archive: str | Path | None = None) -> StudyResult:
+    """What each of several sources publishes, as the solutions of one study."""
+    published = {name: load(name, archive).preferred for name in names}
+    return _of_solutions({name: solution for name, solution in published.items() if solution})
+
+
 def _named(name: str, archive: str | Path | None) -> Solution | Release | StudyResult:
     if Path(name).name in ("catalog.csv", STUDY_FILE):
         name = str(Path(name).parent)
     if release := named_release(name):
         return release
     if Path(name).is_dir() and not (Path(name) / STUDY_FILE).is_file():
-        return read_solution(name)
+        solution, path = read_solution(name), Path(name) / "model.csv"
+        learned = read_back(path, list(MODEL)) if path.is_file() else None
+        return solution if learned is None else replace(solution, model=learned)
     return as_released(run_study(load_study(name), archive))
 
 

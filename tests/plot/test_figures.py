@@ -11,6 +11,7 @@ from matplotlib import dates, pyplot
 
 from reprocess import InputError, plot
 from reprocess.cli.figure import KINDS
+from reprocess.core.results import MODEL
 from reprocess.formats.solution_folder import write_solution
 from reprocess.pipeline import run_study
 from reprocess.plot.sources import load
@@ -92,6 +93,18 @@ def test_the_command_draws_a_run_the_same_each_time_and_says_what_is_simulated(
     assert (tmp_path / "a.svg").read_bytes() == (tmp_path / "b.svg").read_bytes()
     assert "simulated" in (tmp_path / "a.svg").read_text("utf-8")
     assert not re.search(rb"/Type3|/Subtype /Image", (tmp_path / "c.pdf").read_bytes())
+
+
+def test_two_runs_are_compared_and_a_learned_model_is_drawn_from_its_folder(result, run, tmp_path):
+    learned = pd.DataFrame([[0, 5, 3, 6, 3.5, 1, 1], [20, 7, 4, 6, 3.5, 0, 0]], columns=list(MODEL))
+    for name, solution in result.solutions.items():
+        write_solution(replace(solution, model=learned), tmp_path / name)
+    folders, out = [tmp_path / name for name in result.solutions], tmp_path / "a.svg"
+    assert run("figure", *folders, "--kind", "comparison", "--out", out).code == 0
+    assert all(name in out.read_text("utf-8") for name in result.solutions)
+    assert "for --kind comparison" in run("figure", *folders, "--out", out).err
+    at_the_top = {round(line.get_xdata()[0], 3) for line in plot.model(folders[0]).lines}
+    assert at_the_top == {3, 3.5, 5, 6}
 
 
 def test_a_release_is_drawn_from_its_own_files(released):

@@ -149,7 +149,7 @@ class Work:
 
     def _bibtex(self, item: _Item) -> str:
         where = ", ".join(filter(None, [item.within, self.edition, self.publisher]))
-        fields: dict[str, object] = {
+        fields = {
             "author": " and ".join(map(_bibtex_name, item.names)),
             "title": f"{{{escape_tex(item.title)}}}",
             "howpublished": escape_tex(where),

@@ -112,6 +112,22 @@ def test_a_solution_is_added_to_the_catalog_that_it_came_from(catalog, solution)
         solution.to_obspy(catalog[1:])
 
 
+def test_our_mechanisms_and_magnitudes_come_out_either_way(catalog, data, solution):
+    is_up = np.sin(2 * np.radians(solution.readings.azimuth_deg.to_numpy())) > 0  # strike-slip
+    readings = data.readings.assign(
+        polarity=np.where(is_up, "up", "down"), amplitude=50.0, instrument="jma59"
+    )
+    sized = known.solve(readings, data.stations, events=data.events, mechanisms=True)
+    row = sized.mechanisms.dropna(subset="strike_deg").iloc[0]
+    place = sized.catalog.event_id.tolist().index(row.event_id)
+    for out in (sized.to_obspy(), sized.to_obspy(catalog)):
+        event = out[place]
+        mechanism, magnitude = event.preferred_focal_mechanism(), event.preferred_magnitude()
+        assert mechanism.nodal_planes.nodal_plane_1.strike == pytest.approx(row.strike_deg, abs=0.5)
+        assert magnitude.mag == pytest.approx(sized.catalog.magnitude[place], abs=1e-3)
+        assert magnitude.origin_id == mechanism.triggering_origin_id == event.preferred_origin_id
+
+
 @pytest.mark.parametrize("thing", [3, None, b"a.csv", [pd.DataFrame()], UTCDateTime(0)])
 def test_anything_else_is_refused_in_words(thing):
     with pytest.raises(InputError, match="give paths"):
