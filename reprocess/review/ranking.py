@@ -124,7 +124,7 @@ def _solutions(study: Study, inputs: Inputs) -> tuple[Solution, Solution]:
     plans = {study.preferred: plan}
     if plan.method != "robust" or not (plan.corrections != "none" or plan.corrections_file):
         own = plan.model_dump(
-            include={"model", "model_3d", "stations", "corrections_file", "earth"}
+            include={"model", "model_3d", "stations", "corrections_file", "earth", "mechanisms"}
         )
         plans[_FOR_FAULTS] = SolutionPlan.model_validate(own | {"corrections": "static"})
     if bulletin := study.simulation and study.simulation.bulletin:

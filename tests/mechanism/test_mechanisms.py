@@ -15,6 +15,8 @@ from reprocess.core.polarities import polarity_signs
 from reprocess.mechanism import add_mechanisms
 from reprocess.mechanism.events import NoMechanism
 from reprocess.mechanism.reversals import find_reversals
+from reprocess.review import review_study
+from reprocess.study import load_study
 from tests import known_sources as known
 from tests.mechanism import made_up
 
@@ -105,6 +107,27 @@ def test_a_reversed_station_is_found_and_an_edit_mends_it(swarm, run, tmp_path):
     assert pd.read_csv(out / "mechanisms.csv").n_polarities.tolist() == [30]
     written = polarity_signs(pd.read_csv(out / "readings.csv"))
     assert (written * polarity_signs(chosen) == np.where(chosen.station == "S03", -1, 1)).all()
+
+
+def test_the_review_proposes_to_turn_a_reversed_station_over(swarm, tmp_path):
+    sources, readings, _ = swarm
+    (folder := tmp_path / "wired").mkdir()
+    model = pd.DataFrame(vars(MODEL))
+    tables = {
+        "readings": readings,
+        "stations": STATIONS,
+        "events": sources.iloc[:, :5],
+        "model": model,
+    }
+    for name, table in tables.items():
+        table.to_csv(folder / f"{name}.csv", index=False)
+    (folder / "study.toml").write_text(
+        'format = 1\ntitle = "Wired"\ncredit = "Simulated"\nlicence = "MIT"\nmodel = "model.csv"\n'
+        'inputs = ["readings.csv", "stations.csv", "events.csv"]\n'
+        "solutions.relocated.mechanisms = true\n"
+    )
+    (proposal,) = review_study(load_study(folder)).findings[0].proposals
+    assert proposal == {"action": "reverse_polarity", "station": "S03", "reason": "wired backward"}
 
 
 def test_a_reversal_for_a_time_is_dated():
