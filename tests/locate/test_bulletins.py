@@ -3,12 +3,16 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import sparse
 
 from reprocess import formats, relocate
 from reprocess.core.errors import InputError
+from reprocess.core.geocentric import to_unit_vectors
 from reprocess.core.geodesy import distance_azimuth, from_local
 from reprocess.core.models import AK135, JMA2001
 from reprocess.core.reasons import Caution, DepthReason, Unused
+from reprocess.locate.bulletin.data import Sources
+from reprocess.locate.calibration import inversion
 from reprocess.traveltime import travel_times
 from reprocess.traveltime.phases import phase_times
 from tests.benchmarks import bulletins as real
@@ -311,3 +315,18 @@ class TestCalibration:
         off_km, _ = distance_azimuth(*(t[name] for t in (ours, truth) for name in PLACE[:2]))
         plain = real.compare(relocate(files["readings"], stations), truth)
         assert np.median(off_km) < 0.2 < 0.6 < plain["off_km"].median()
+
+
+@pytest.mark.parametrize("term_count", [3, 40])
+def test_the_events_blocks_are_those_of_the_dense_inverse(term_count):
+    random, event = np.random.default_rng(3), np.repeat(np.arange(4), 12)
+    at = Sources(to_unit_vectors(np.zeros(4), np.zeros(4)), np.full(4, 500.0), np.zeros(4))
+    none, free = np.zeros((4, 4, 4)), np.zeros((4, 4), bool)
+    events = inversion.Events(at, none, free, np.zeros(4), free[0], at, none)
+    readings = inversion.Readings(*[event] * 7)
+    design = sparse.csr_array(random.normal(size=(48, term_count)))
+    system = inversion._System(events, free, at, readings, random.normal(size=(48, 4)), design)
+    system.solve(np.zeros(48), random.uniform(1, 2, 48), np.zeros(term_count))
+    dense = np.linalg.inv(system.normal.toarray())
+    blocks = [dense[4 * each : 4 * each + 4, 4 * each : 4 * each + 4] for each in range(4)]
+    assert system.invert_blocks() == pytest.approx(np.array(blocks), abs=1e-9)

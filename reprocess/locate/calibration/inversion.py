@@ -25,7 +25,7 @@ from reprocess.locate.bulletin.model import MODEL
 from reprocess.locate.bulletin.scatter import Scatter, learn_factors
 
 _ITERATIONS, _LEARNING_ITERATIONS = 100, 10
-_TOLERANCE_KM = 2e-4
+_TOLERANCE_KM = 5e-4  # for the step of 99% of events
 _KM_PER_UNIT = np.array([1.0, 1.0, 1.0, 8.0])  # a second counts as 8 km
 _LEAST_LINK = 0.05  # below it an event is left as it was
 _HELD = 1e12  # the precision of what may not move
@@ -113,7 +113,8 @@ def invert(events: Events, readings: Readings, timer: Timer) -> Calibrated:
         system = _System(events, held, sources, readings, jacobian, design)
         step, change = system.solve(residual_s, takes_part * weight / sigma_s**2, terms)
         is_late = iteration > _LEARNING_ITERATIONS
-        if is_late and np.abs(gain[:, None] * step * _KM_PER_UNIT).max() < _TOLERANCE_KM:
+        moves_km = np.abs(gain[:, None] * step * _KM_PER_UNIT).max(axis=1)[is_linked]
+        if is_late and np.quantile(moves_km, 0.99, method="higher") < _TOLERANCE_KM:
             break
         # An event that swings across a kink of the travel times is slowed until it rests there.
         gain[is_late & ((step * last_step * _KM_PER_UNIT**2).sum(axis=1) < 0)] /= 2
@@ -249,13 +250,13 @@ class _System:
         blocks = np.arange(len(self.prior) + 1)
         prior = sparse.bsr_array((self.prior, blocks[:-1], blocks))
         self.normal = (data + sparse.block_diag([prior, sparse.eye_array(len(terms))])).tocsc()
-        self.factors = _factorise(self.normal)
+        self.factors = self._factorise(self.normal)
         step = self.factors.solve(pull)
         if len(rising := np.flatnonzero(-step[DOWN : self.size : 4] > self.room_km + 1e-6)):
             stop = np.zeros(len(pull))
             stop[4 * rising + DOWN] = _HELD
             pull[4 * rising + DOWN] -= _HELD * self.room_km[rising]
-            step = _factorise(self.normal + sparse.diags_array(stop)).solve(pull)
+            step = self._factorise(self.normal + sparse.diags_array(stop)).solve(pull)
         return step[: self.size].reshape(-1, 4), step[self.size :]
 
     def invert_blocks(self) -> Floats:
@@ -281,10 +282,10 @@ class _System:
         own = self.normal[: self.size, : self.size].tobsr((4, 4)).data
         return np.linalg.solve(own, np.eye(4) + blocks)
 
-
-def _factorise(normal: Any) -> Any:
-    options = {"SymmetricMode": True}
-    return splu(normal.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options=options)
+    def _factorise(self, normal: Any) -> Any:
+        """Where the events outnumber the terms, eliminating them first is the best order."""
+        order = "NATURAL" if 2 * self.size >= normal.shape[0] else "MMD_AT_PLUS_A"
+        return splu(normal.tocsc(), order, diag_pivot_thresh=0.0, options={"SymmetricMode": True})
 
 
 def _expand_priors(events: Events, held: Mask, sources: Sources) -> tuple[Floats, Floats]:
