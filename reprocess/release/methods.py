@@ -297,9 +297,9 @@ def _errors(solution: Solution) -> Iterator[str]:
             )
         elif (percent := solution.model_error_percent) > 0:
             yield (
-                "They allow for the scatter of the readings, and for velocities that are wrong by "
-                f"{percent:.1f}% (one standard deviation). All events share the second part, so "
-                "it does not average out, and in any one swarm they may hold more or less often."
+                "They allow for the scatter of the readings, and for errors of the velocity model "
+                f"(`model_error_percent = {percent:.3g}`). All events share the second part, so it "
+                "does not average out, and in any one swarm they may hold more or less often."
             )
         else:
             yield "They allow for the scatter of the readings alone, and take the model as exact."
