@@ -8,9 +8,12 @@ from urllib.parse import parse_qsl, urlsplit
 import pandas as pd
 import pytest
 
+from reprocess.pipeline.inputs import load_inputs
+from reprocess.study import load_study
+
 
 class Handler(BaseHTTPRequestHandler):
-    """Sends the events of the year that is asked for. It has no list of stations."""
+    """Sends the events of the year that is asked for. Or the server's `stations`, if it has any."""
 
     def do_GET(self):
         query = dict(parse_qsl(urlsplit(self.path).query))
@@ -21,6 +24,8 @@ class Handler(BaseHTTPRequestHandler):
         body = (
             b"".join([head, *found, b"STOP\n"]) if found else b"<html>No events were found.</html>"
         )
+        if self.path.startswith("/stations?"):
+            body = self.server.stations or body
         self.send_response(200)
         self.send_header("Content-Length", len(body))
         self.end_headers()
@@ -34,6 +39,7 @@ class Handler(BaseHTTPRequestHandler):
 def isc(shared, monkeypatch):
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.asked, server.bulletin = [], (shared / "tunisia/bulletin.isf").read_bytes()
+        server.stations = b""
         monkeypatch.setenv("REPROCESS_ISC_URL", f"http://127.0.0.1:{server.server_port}/")
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         yield server
@@ -61,6 +67,16 @@ def test_three_commands_publish_a_sequence(isc, run, tmp_path, monkeypatch):
         "utf-8"
     )
     assert all(words in page for words in ("degrees of arc", 'id="by-phase"', "held at a default"))
+
+
+def test_the_fetched_list_replaces_derived_stations(isc, run, tmp_path):
+    isc.stations = b"ISO, ISO, 44.18330, 7.05000, 876.0\n"
+    run("init", tmp_path / "study", "--isc", "32,36,7.5,12", "--start", "1965", "--end", "1965")
+    assert run("fetch", tmp_path / "study", "--archive", tmp_path / "archive").code == 0
+    stations = load_inputs(load_study(tmp_path / "study"), tmp_path / "archive").dataset.stations
+    listed = stations[stations["derived_error_km"].isna()]
+    assert listed[["station", "elevation_m"]].values.tolist() == [["ISO", 876]]
+    assert len(stations) == 15
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ import pandas as pd
 from markupsafe import escape
 
 from reprocess.core.columns import CATALOG, CATALOG_OPTIONAL
+from reprocess.core.phase_names import standardize_phase
 from reprocess.core.reasons import Unused
 from reprocess.core.tables import numbers, places, split_phase, texts
 from reprocess.formats.writing.text import decimal, either, joined
@@ -175,7 +176,7 @@ def _phase_cells(readings: pd.DataFrame) -> list[str]:
 
     def cell(pair: str) -> str:
         name, timed = pair.rsplit("\t", 1)
-        is_plain = timed in ("", name) or split_phase(name)[0] == timed
+        is_plain = timed in ("", name, split_phase(name)[0], standardize_phase(name))
         return escape(name if is_plain else f"{name or '?'} → {timed}")
 
     return _each(reported + "\t" + fitted, cell)
