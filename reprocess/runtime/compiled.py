@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.extending import register_jitable
 
 from reprocess.runtime.checksums import digest, sha256
@@ -39,14 +40,25 @@ def kernel(function: Function) -> Function:
 
     @functools.wraps(function)
     def run(*arguments: Any) -> Any:
-        signature = tuple(map(numba.typeof, arguments))
-        if signature not in dispatchers:
+        kinds = _describe(arguments)
+        if kinds not in dispatchers:
             with _compiling:
-                if signature not in dispatchers:
-                    dispatchers[signature] = load_or_compile(jit, signature, source_digest)
-        return dispatchers[signature](*arguments)
+                if kinds not in dispatchers:
+                    signature = tuple(map(numba.typeof, arguments))
+                    dispatchers[kinds] = load_or_compile(jit, signature, source_digest)
+        return dispatchers[kinds](*arguments)
 
     return cast(Function, run)
+
+
+def _describe(value: Any) -> Any:
+    """All that decides a value's type in Numba, whose own `typeof` takes milliseconds a call."""
+    if isinstance(value, tuple):
+        return type(value), *map(_describe, value)
+    if isinstance(value, np.ndarray):
+        flags = value.flags
+        return value.dtype, value.ndim, flags.c_contiguous, flags.f_contiguous, flags.writeable
+    return type(value)
 
 
 def inner(function: Function) -> Function:

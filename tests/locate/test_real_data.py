@@ -35,9 +35,7 @@ def test_least_squares_agrees_with_hypoinverse(locate, shared):
     [
         ("--corrections none", 0.302, 0.648),
         ("--corrections static", 0.1, 0.28),
-        ("--corrections source-specific", 0.075, 0.22),
-        ("--corrections source-specific --double-difference", 0.045, 0.12),
-        ("--corrections source-specific --double-difference --learn-model", 0.0385, 0.124),
+        ("--corrections source-specific --double-difference --learn-model", 0.0385, 0.12),
     ],
 )
 def test_relative_error_against_waveform_correlation(

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from reprocess.core.arrays import Integers, Mask
+from reprocess.core.arrays import Floats, Integers, Mask
 from reprocess.core.reasons import Caution
 from reprocess.locate.data import Hypocenters
 from reprocess.locate.locator import ROBUST, SAMPLE_READINGS, Locator
@@ -37,26 +37,26 @@ def invert(whole: State, learns_model: bool) -> State:
     sample = sample.of_events(firm)
 
     solved, notes = Objective.of(sample, learns_model=False), []
-    other_start = _choose_other_start(solved)
-    start = other_start or sample.fit.hypocenters
+    restarted = _restart_elsewhere(solved)
     # A restart that wins has shown that the given model's rays leave at the right angles there.
-    if other_start or not learns_model:
-        solved = _converge(solved.restart_from(start))
+    if restarted or not learns_model:
+        solved = restarted or _converge(solved.restart_from(sample.fit.hypocenters))
         share, bent_km = _try_other_layers(solved)
         if share < _GAIN_TO_CHANGE and learns_model:
             notes = [Caution.MODEL_STANDS.note()]
         elif share >= _GAIN_TO_CHANGE and not learns_model:
             notes = [Caution.BENT.note(share=f"{share:.0%}", km=f"{bent_km:.2f}")]
     if learns_model and not notes:
+        start = solved.point.fit.hypocenters
         solved = _converge(Objective.of(sample, learns_model=True).restart_from(start))
     up_km = np.nanmedian(sample.fit.hypocenters.depth_km - solved.point.fit.hypocenters.depth_km)
-    if other_start and up_km > 0:
+    if restarted and up_km > 0:
         notes.insert(0, Caution.RAISED.note(km=f"{up_km:.1f}"))
 
     state = _apply_to_all(solved, whole, teachers[firm], len(teachers))
     model = solved.tabulate_layers() if learns_model else state.model
     return replace(
-        state, model=model, notes=(*state.notes, *notes), depth_is_proved=bool(other_start)
+        state, model=model, notes=(*state.notes, *notes), depth_is_proved=bool(restarted)
     )
 
 
@@ -84,8 +84,8 @@ def _converge(objective: Objective) -> Objective:
     return objective
 
 
-def _choose_other_start(objective: Objective) -> Hypocenters | None:
-    """The swarm higher or lower, if Φ has another minimum there that is lower by 3.
+def _restart_elsewhere(objective: Objective) -> Objective | None:
+    """The minimum with the swarm higher or lower, if Φ has a clearly lower one there.
 
     Terms can hold a swarm at a wrong depth, where its rays leave at wrong angles. Only events with
     a dozen readings to spare can show that.
@@ -103,19 +103,33 @@ def _choose_other_start(objective: Objective) -> Hypocenters | None:
     height_km = np.median(found.depth_km - found.top_km)
     starts = [found.moved(np.array([[0, 0, (each - 1) * height_km, 0]])) for each in _HEIGHTS]
     trials = [objective.restart_from(start) for start in starts]
-    costs, depths_km = np.transpose(map_chunks(_judge_start, trials, "Trying other depths"))
-    is_better = (np.abs(depths_km - depths_km[0]) > height_km / 4) & (costs < costs[0] - 3)
-    return starts[np.argmin(np.where(is_better, costs, np.inf))] if is_better.any() else None
+    weight = objective.event_weight[observations.event]
+
+    def find_winner(rivals: list[Objective]) -> int:
+        """0, unless another lies at another depth, and gains 0.02 in log likelihood a reading."""
+        costs, depths_km = np.transpose([_measure(each, weight) for each in rivals])
+        wins = (np.abs(depths_km - depths_km[0]) > height_km / 4) & (costs < costs[0] - 0.02)
+        return int(np.argmin(np.where(wins, costs, np.inf)))
+
+    if not (best := find_winner(map_chunks(_descend_briefly, trials, "Trying other depths"))):
+        return None
+    # A short descent may only have been quicker, so both go on to their minima.
+    finalists = [_converge(trials[number]) for number in (0, best)]
+    return finalists[1] if find_winner(finalists) else None
 
 
-def _judge_start(trial: Objective) -> tuple[float, float]:
-    """Φ and the median depth after two short rounds. Each start learns its own reading errors, so
-    the likelihood's normalisation counts."""
+def _descend_briefly(trial: Objective) -> Objective:
     for _ in range(2):
         trial = trial.linearise(renews=True).minimise(0.1, most_steps=15)
-    weight, used = trial.event_weight[trial.start.observations.event], trial.sigma_s < np.inf
+    return trial
+
+
+def _measure(trial: Objective, weight: Floats) -> tuple[float, float]:
+    """Φ for each reading, and the median depth. Each trial has learned its own reading errors, so
+    the likelihood's normalisation counts."""
+    used = trial.sigma_s < np.inf
     cost = trial.point.objective + weight[used] @ np.log(trial.sigma_s[used])
-    return cost, np.nanmedian(trial.point.fit.hypocenters.depth_km)
+    return cost / weight.sum(), np.nanmedian(trial.point.fit.hypocenters.depth_km)
 
 
 def _apply_to_all(solved: Objective, whole: State, taught: Integers, sampled: int) -> State:
