@@ -121,7 +121,7 @@ def test_the_guide_explains_the_words_that_pages_show(anchor):
 
 
 def test_the_closed_forms_state_their_allowance():
-    assert f" of {USUAL_PERCENT:g}% in that κ or velocity" in PAGES["historical-methods"]
+    assert f"`model_error_percent` is {USUAL_PERCENT:g}, " in PAGES["historical-methods"]
 
 
 def anchors_of(page):

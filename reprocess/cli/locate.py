@@ -34,7 +34,8 @@ def locate(
     ] = None,
     events: Annotated[list[Path] | None, _file("A source catalog to carry alongside.")] = None,
     model: Annotated[
-        str | None, typer.Option(metavar="FILE|NAME", help="Default: jma2001.")
+        str | None,
+        typer.Option(metavar="FILE|NAME", help="A file, ak135, iasp91 or jma2001 (the default)."),
     ] = None,
     model_3d: Annotated[
         Path | None,

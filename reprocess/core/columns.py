@@ -71,8 +71,8 @@ CATALOG_OPTIONAL = {
     "double_difference": "linked; or unlinked, where the earlier solution was kept",
     "calibration": "calibrating, a well-known event; calibrated by those; or unlinked to them",
     "n_links": "Differential times that tie the event to its neighbours",
-    "relative_major_km": "Semi-major axis of the error relative to the neighbours",
-    "relative_depth_km": "Half-width of the depth error relative to the neighbours",
+    "relative_major_km": "Semi-major axis of the error relative to the swarm's middle",
+    "relative_depth_km": "Half-width of the depth error relative to the swarm's middle",
     "omori_k": "Omori's coefficient, km/s",
     "apparent_velocity_km_s": "Speed of the P front across the array",
     "back_azimuth_deg": "Direction from which the P front came, clockwise from north",
@@ -117,10 +117,10 @@ READINGS = {
     "reason": "Why the reading was not used",
     "weight": "The factor on its residual in the final fit; the event's largest is 1",
     "residual_s": "Observed - computed - correction, against the position in the catalog",
-    "correction_s": "Station correction; a late station's is positive",
+    "correction_s": "Station correction, with any learned delay of the path; late is positive",
     "distance_km": "Epicentral distance",
     "azimuth_deg": "From the epicenter to the station, clockwise from north",
-    "rejected_round": "The round in which the reading was dropped",
+    "rejected_round": "The round in which the reading was dropped; 1 if the method has no rounds",
 }
 READINGS_OPTIONAL = {
     "reported_phase": "The phase as the source names it",

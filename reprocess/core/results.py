@@ -97,11 +97,11 @@ class Solution:
     scatter : pandas.DataFrame
         The learned factors of the reading errors.
     depth_shift_km : float
-        How far the corrections moved the median event down.
+        How far refining the events together moved the median one down.
     model : pandas.DataFrame
         The learned and the given velocities against depth. It is empty unless one was learned.
     model_error_percent : float
-        How wrong the errors take the model to be, as one standard deviation. NaN if unknown.
+        How wrong the errors take the model to be: 6.5 for an ordinary one. NaN if unknown.
     notes : tuple of str
         Warnings about the solution as a whole.
     edits : pandas.DataFrame

@@ -109,7 +109,7 @@ def test_an_event_page_gives_the_depth_interval_the_grade_and_what_errors_allow_
         + "/".join(f"{limits.ellipse_major_km:g}" for limits in GRADES.values())
         in text
     )
-    assert re.search(r"velocities that are wrong by about \d+\.\d%", text)
+    assert re.search(r"velocities that are taken to be wrong by about \d+\.\d%", text)
 
 
 def test_a_dropped_reading_is_flagged_and_in_the_history(built):
