@@ -98,6 +98,8 @@ def _minimise(
     variance_s2 = np.where(residuals.used, residuals.sigma_s**2, np.inf)
     first, term = observations.first.astype(np.int64), observations.station_phase.astype(np.int64)
     anchor = _ANCHOR * sum_normal_blocks(observations, jacobian / np.sqrt(variance_s2)[:, None])
+    # No derivative is a guide far beyond a fifth of the way to the nearest station.
+    anchor += np.diag([1, 1, 1, 0]) * np.nan_to_num(5 / found.slant_km)[:, None, None] ** 2
     (pairs, weight), moved = _choose_pairs(observations, fit), earlier
     for _ in range(_MOST_ROUNDS):
         residual_s = residuals.residual_s - np.einsum(

@@ -18,7 +18,7 @@ from reprocess.runtime.progress import track
 
 MODEL_SAMPLE_READINGS = 20_000
 _LEARNING_ROUNDS = 6
-_TOLERANCE = 0.003  # in standard errors
+_TOLERANCE = 0.005  # in standard errors
 # The swarm is tried at these multiples of its depth below the top.
 _HEIGHTS = (1, 0.6, 0.4, 1.6)
 _GAIN_TO_CHANGE = 0.05  # the share of chi-square that other layers must take off to matter

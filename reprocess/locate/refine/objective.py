@@ -147,7 +147,7 @@ class Objective:
         last, rate = 0 * point.values, 1.0
         for _ in range(most_steps):
             step = -rate * self.normal.whiten(point.gradient) * is_free
-            if np.abs(step).max() < tolerance:
+            if np.linalg.norm(step) < tolerance:
                 break
             change = self.normal.colour(step := step + 0.3 * last)
             trial = self.evaluate(point.values + change, self.predict(point, change))

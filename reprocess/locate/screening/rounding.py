@@ -29,9 +29,10 @@ def infer_resolution_s(
     _count_last_digits(station, phase, seconds, counts, cell)
     counts += _PRIOR_COUNT * counts.sum(axis=0) / np.maximum(counts.sum(axis=(0, 2)), 1)[:, None]
     habits = counts @ np.linalg.inv(_CHANCE)
-    # A habit counts only as far as it stands three standard deviations above chance.
+    # A habit counts only beyond chance: by three standard deviations, and two readings more.
     by_chance = np.maximum(counts - habits * np.diag(_CHANCE), 0)
-    habits = np.maximum(habits - 3 * np.sqrt(by_chance) / np.diag(_CHANCE), 1e-9)
+    margin = 3 * np.sqrt(by_chance) + 2 * by_chance / (by_chance + 0.01)
+    habits = np.maximum(habits - margin / np.diag(_CHANCE), 1e-9)
     mean_square_s2 = ((habits * _STEPS_S**2) @ _CHANCE) / (habits @ _CHANCE)
     resolution_s = np.sqrt(mean_square_s2).astype(np.float32).ravel()[cell]
     np.copyto(resolution_s, given_s, where=~np.isnan(given_s), casting="same_kind")

@@ -14,9 +14,11 @@ import pandas as pd
 
 from reprocess.core import tables
 from reprocess.core.arrays import Floats, Integers
+from reprocess.core.reasons import DepthReason
 from reprocess.core.results import SCATTER
 from reprocess.core.tables import PHASES
 from reprocess.locate.data import Fit, Observations
+from reprocess.locate.refine.normal_equations import sum_normal_blocks
 
 PRIOR_SCALE_S = 0.1
 # No reading is trusted beyond this, which is near the accuracy of the travel times.
@@ -105,12 +107,7 @@ class PickErrors:
 
     def _fitted(self, observations: Observations, fit: Fit) -> Self:
         residuals = fit.residuals
-        rows = residuals.jacobian * residuals.weight[:, None]
-        covariance = fit.hypocenters.covariance[observations.event]
-        leverage = (np.einsum("rij,rj->ri", covariance, rows) * rows).sum(axis=1)
-        unknowns = (np.einsum("eii->ei", fit.hypocenters.covariance) > 0).sum(axis=1)
-        leverage *= (unknowns / (observations.sum_by_event(leverage) + 1e-30))[observations.event]
-        spare = np.where(residuals.used, np.clip(1 - leverage, 0, 1), 0.0)
+        spare = np.where(residuals.used, 1 - _find_leverage(observations, fit), 0.0)
         informs = spare > 0
         squares = np.where(informs, residuals.residual_s**2 / np.maximum(spare, 0.02), 0)
         distance_km = np.where(informs, residuals.distance_km, 0)
@@ -165,6 +162,18 @@ class PickErrors:
         if not rows:
             return tables.empty(SCATTER)
         return pd.DataFrame(rows, columns=list(SCATTER))
+
+
+def _find_leverage(observations: Observations, fit: Fit) -> Floats:
+    """The share of each reading's error that its event's fit absorbs: all, if none is to spare."""
+    found, event = fit.hypocenters, observations.event
+    rows = fit.residuals.jacobian * fit.residuals.weight[:, None]
+    rows[found.depth_reason.isin([DepthReason.GIVEN, DepthReason.ROSE_INTO_AIR])[event], 2] = 0
+    # A direction that the readings cannot see must not absorb what rounding leaves in it.
+    damping = np.diag([1, 1, 1, 0]) * np.nan_to_num(found.slant_km**-2.0)[:, None, None]
+    covariance = np.linalg.inv(sum_normal_blocks(observations, rows) + damping)
+    leverage = (np.einsum("rij,rj->ri", covariance[event], rows) * rows).sum(axis=1)
+    return np.where((found.degrees_of_freedom > 0)[event], np.minimum(leverage, 1), 1.0)
 
 
 def _knot(distance_km: Floats) -> Floats:
