@@ -6,7 +6,7 @@ The names below are the public interface. Each is imported when it is first used
 import importlib
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 if TYPE_CHECKING:
     from reprocess.core.errors import InputError, InputWarning
