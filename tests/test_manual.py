@@ -14,7 +14,7 @@ from reprocess.core.bibliography import PAPERS
 from reprocess.core.grades import GRADES
 from reprocess.core.reasons import Unused
 from reprocess.core.settings import Settings
-from reprocess.locate.uncertainty.constants import USUAL_PERCENT
+from reprocess.locate.uncertainty.constants import CONSTANTS, USUAL_PERCENT
 from reprocess.resources import bundled
 from reprocess.site.writing.templating import catalog
 
@@ -118,6 +118,11 @@ def test_the_guide_explains_the_words_that_pages_show(anchor):
     assert english
     assert [words[label] for label in english] == japanese
     assert anchor == "depth" or set(english) <= set(Unused)
+
+
+def test_the_model_page_gives_the_fitted_constants():
+    stated = re.findall(r"^\| `(\w+)` \| ([\d.]+) \|", PAGES["model"], re.MULTILINE)
+    assert {name: float(value) for name, value in stated} == vars(CONSTANTS)
 
 
 def test_the_closed_forms_state_their_allowance():

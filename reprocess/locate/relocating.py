@@ -31,6 +31,7 @@ from reprocess.locate.refine.source_specific import add_source_specific_terms
 from reprocess.locate.refine.station_terms import correct_by_mean_residuals
 from reprocess.locate.refine.swarm_prior import apply_swarm_prior
 from reprocess.locate.screening import screen
+from reprocess.locate.screening.duplicates import find_duplicates, yield_to_duplicates
 from reprocess.locate.state import State
 from reprocess.locate.tabulating import catalog_alone, with_readings
 from reprocess.locate.tabulating.catalog import Roster
@@ -75,7 +76,13 @@ def relocate(task: Task) -> Solution:
         division.bulletin and task.settings.finds_corrections
     )
 
-    alone = locate_alone(task, observations, in_full or plan.joins_events or ties)
+    has_rivals = task.settings.method == "robust" and len(find_duplicates(screened)) > 0
+    alone = locate_alone(task, observations, in_full or plan.joins_events or ties or has_rivals)
+    if (
+        has_rivals
+        and (others := yield_to_duplicates(screened, observations, alone.fit)) is not None
+    ):
+        return relocate(replace(task, readings=others))
     state = refine(alone, plan) if len(division.local) or not division.bulletin else alone
     errors = estimate_errors(alone, state)
     notes = *plan.warnings, *division.notes, *state.notes, *_warn_of_shift(state, errors)

@@ -90,3 +90,18 @@ def test_half_a_known_place_is_refused():
     events = pd.DataFrame({"event_id": ["sim-0"], "fixed_latitude": [36.5]})
     with pytest.raises(InputError, match="sim-0: a known place needs both"):
         known.solve(readings, STATIONS, events=events)
+
+
+@pytest.mark.parametrize("catalog_only", [False, True])
+def test_a_good_reading_is_not_lost_as_the_duplicate_of_a_rejected_one(catalog_only):
+    rng = np.random.default_rng(7)
+    sound = known.noisy(known.arrivals(known.cloud(6, rng), STATIONS), rng, 0.03)
+    both = pd.concat([sound, known.delayed(sound[5:6], -0.9)], ignore_index=True)
+    with_both, without = (
+        known.solve(each, STATIONS, catalog_only=catalog_only) for each in (both, sound)
+    )
+    assert known.misses(with_both.catalog, without.catalog).distance_km.max() < 0.001
+    if not catalog_only:
+        good, wild = with_both.readings.iloc[[5, -1]].itertuples()
+        assert good.used and wild.reason == "residual too large"
+        assert wild.residual_s == pytest.approx(good.residual_s - 0.9, abs=0.001)
