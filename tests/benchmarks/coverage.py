@@ -105,8 +105,9 @@ def runs(cases, solutions):
     found = []
     for source, network, case in cases:
         for name in solutions:
-            events = scored(solved(case, **SOLUTIONS[name]), case.reference)
-            if len(events) >= LEAST_EVENTS:
+            catalog = solved(case, **SOLUTIONS[name])
+            if case.reference.event_id.isin(catalog.event_id).sum() >= LEAST_EVENTS:
+                events = scored(catalog, case.reference)
                 found.append(events.assign(source=source, network=network, solution=name))
     return pd.concat(found, ignore_index=True)
 
@@ -173,7 +174,7 @@ def main():
     options = parser.parse_args()
     cases = [*real_cases(options.seeds, OTHER_SEED), *simulated_cases(options.earths, OTHER_SEED)]
     report(runs(cases, options.solutions))
-    for name in options.solutions:
+    for name in set(options.solutions) & {"uncorrected", "static"}:
         ellipse, depth = agreement_of_halves(options.seeds, **SOLUTIONS[name])
         print(f"Izu 2009, {name}: the halves agree for {ellipse:.0f} / {depth:.0f}% of events")
 

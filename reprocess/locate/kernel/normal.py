@@ -9,6 +9,8 @@ is least squares.
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from reprocess.locate.kernel.event import Event, Step, residual_s
 from reprocess.runtime.compiled import inner
 
@@ -72,17 +74,24 @@ def accumulate(event: Event, origin_s: float, step: Step, loss: Loss, newton: bo
 def misfit(event: Event, origin_s: float, step: Step, loss: Loss, largest_y: float) -> float:
     """Σ ν s² (ln(1 + y) - q₀ y) / (1 - q₀) after a step of the linearised problem, with y at most
     `largest_y`. For small residuals it is chi-square."""
-    squares, product, logs, lost = 0.0, 1.0, 0.0, 0.0
-    for i in range(event.count):
-        z2 = stepped_residual_s(event, i, origin_s, step) ** 2 * event.in_use[i]
-        doubted = event.doubted[i] * (loss.hardness > 0)
-        y = min(z2 * doubted * loss.hardness, largest_y)
-        squares, product, lost = squares + z2 * (1 - doubted), product * (1 + y), lost + y
-        if product > 1e200:  # one logarithm serves as many factors as cannot overflow
-            logs, product = logs + math.log(product), 1.0
+    squares, logs, lost, largest_y = 0.0, 0.0, 0.0, min(largest_y, 1e100)
+    is_heavy, start, size = 1.0 * (loss.hardness > 0), 0, 64
+    while start < event.count:  # one logarithm serves as many factors as do not overflow
+        product, part, part_lost = 1.0, 0.0, 0.0
+        for i in range(np.uint64(start), np.uint64(min(start + size, event.count))):
+            z2 = stepped_residual_s(event, i, origin_s, step) ** 2 * event.in_use[i]
+            y = z2 * event.doubted[i] * loss.hardness
+            y = largest_y if y > largest_y else y
+            part += z2 * (1 - event.doubted[i] * is_heavy)
+            product, part_lost = product * (1 + y), part_lost + y
+        if product == np.inf:
+            size = 2
+            continue
+        squares, lost, start = squares + part, lost + part_lost, start + size
+        logs += math.log(product)
     if loss.hardness == 0:
         return squares
-    logs += math.log(product) - loss.cutoff * lost
+    logs -= loss.cutoff * lost
     return squares + logs / ((1 - loss.cutoff) * loss.hardness)
 
 
