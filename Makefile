@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv-lowest
-PYTEST_OPTIONS := -n auto --maxprocesses 4 --dist loadgroup
+# More workers than two cores have, since some always wait for a browser or a subprocess.
+PYTEST_OPTIONS := -n 3 --dist loadgroup
 
 # Reference data beside the clone are only read, so downloads go to the user's own archive.
 ifeq ($(filter --fetch,$(ARGS)),)

@@ -9,14 +9,16 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 from reprocess.cli import GC_THRESHOLDS, main
+from reprocess.runtime.cache import cache_folder
 from tests import known_sources as known
 from tests.stored_study import edit, folder, released  # noqa: F401
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
-NEED_KERNELS = r"test_(commands|export_command|fetch|quakeml_output|samples|writers)"
+NEED_KERNELS = r"test_(commands|export_command|fetch|obspy_objects|quakeml_output|samples|writers)"
 
 gc.set_threshold(*GC_THRESHOLDS)
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -80,9 +82,11 @@ def pytest_runtest_makereport():
 def compile_kernels():
     stations, sources = known.spiral(6), known.cloud(9, np.random.default_rng(0))
     readings = known.arrivals(sources, stations)
-    known.solve(readings, stations, corrections="source-specific", double_difference=True)
-    for method in ("least-squares", "hamada1983", "jma1961"):
-        known.solve(readings, stations, method=method)
+    cache_folder().mkdir(parents=True, exist_ok=True)
+    with FileLock(cache_folder() / "tests.lock"):  # the other workers wait, and then load them
+        known.solve(readings, stations, corrections="source-specific", double_difference=True)
+        for method in ("hamada1983", "jma1961"):
+            known.solve(readings, stations, method=method)
 
 
 def needs_no_kernel(item):
@@ -92,13 +96,15 @@ def needs_no_kernel(item):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_runtest_setup(item):
-    """While one worker tests the readers, the other compiles the kernels for both."""
+    """While one worker tests the readers, another compiles the kernels for all."""
     if "PYTEST_XDIST_WORKER" in os.environ and not needs_no_kernel(item):
         compile_kernels()
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """As the largest group, the readers' tests are handed out first."""
+    """As the largest group, the readers' tests are handed out first. The slowest of the rest
+    follow, so that no worker is left with one of them at the end."""
+    items.sort(key=lambda item: item.path.stem not in ("test_stored", "test_wheel"))
     for item in filter(needs_no_kernel, items):
         item.add_marker(pytest.mark.xdist_group("readers"))

@@ -48,9 +48,9 @@ from reprocess.traveltime.lookup import (
 from reprocess.traveltime.volume import Volume
 
 SAMPLE_READINGS = 60_000  # enough to learn from
-# A minimum is reached at a step of this part of the way to the nearest station: 1 m in 10 km.
+# A minimum is reached at a step of this part of the way to the nearest station: 0.5 m in 10 km.
 # The steps that join events magnify what is left, and so leave less.
-TOLERANCE, _JOINT_TOLERANCE = 1e-4, 1e-8
+TOLERANCE, _JOINT_TOLERANCE = 5e-5, 1e-8
 
 
 def _answer(settings: Settings, observations: Observations, earth: Earth, batch: Batch) -> None:

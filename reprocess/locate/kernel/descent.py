@@ -112,7 +112,7 @@ def minimise(
             event.right_side[i] = event.hessian[i, 4]
             for j in range(4):
                 if is_new:  # damped, so that rounding alone starts no journey along a flat valley
-                    event.hessian[i, j] = event.normal[i, j] + (i == j < 3) / (0.3 * slant) ** 2
+                    event.hessian[i, j] = event.normal[i, j] + (i == j < 3) / (3 * slant) ** 2
                 event.normal[i, j] = event.hessian[i, j]
         # Short steps at first keep a loose event from leaping into another basin.
         radius_km = slant * max(tolerance * 5, 0.02 * (1 + number / 4))
