@@ -23,6 +23,7 @@ from reprocess.release.record import (
     version_folders,
 )
 from reprocess.runtime.atomic import replacing
+from reprocess.site.downloads.citations import one_line
 from reprocess.site.downloads.names import Name, parsed
 from reprocess.site.release.releases import edition_of
 from reprocess.site.writing.templating import environment
@@ -129,17 +130,13 @@ def _record(release: Release, earlier: dict[int, str]) -> _Record:
     others = [doi for doi in earlier.values() if doi != release.doi]
     return _Record(
         release,
-        _one_line(str(release.title)) + " (simulated data)" * study.simulated,
-        [_one_line(text) for text in paragraphs if text],
-        [*map(parsed, release.authors)] or [Name(_one_line(str(release.credit)))],
+        one_line(str(release.title)) + " (simulated data)" * study.simulated,
+        [one_line(text) for text in paragraphs if text],
+        [*map(parsed, release.authors)] or [Name(one_line(str(release.credit)))],
         next((spdx for spdx in _LICENCES if _letters(spdx) == _letters(release.licence)), None),
         others[-1] if others else None,
         catalog.dropna(subset=["time", "latitude", "longitude"]),
     )
-
-
-def _one_line(text: str) -> str:
-    return " ".join(text.split())
 
 
 def _letters(licence: str) -> str:

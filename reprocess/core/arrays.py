@@ -21,3 +21,8 @@ def occurrences(codes: Integers, size: int) -> Integers:
     for start in range(0, len(codes), _COUNTED_AT_ONCE):
         counts += np.bincount(codes[start : start + _COUNTED_AT_ONCE], minlength=size)
     return counts
+
+
+def outer_rows(vectors: Floats) -> Floats:
+    """Each row's outer product with itself."""
+    return vectors[:, :, None] * vectors[:, None, :]

@@ -4,8 +4,10 @@ import math
 from statistics import NormalDist
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import AfterValidator, Field, PositiveFloat
 
+from reprocess.core.arrays import Floats
 from reprocess.core.magnitude_formula import Coefficients, check_keys
 from reprocess.core.validation import Checked
 
@@ -16,6 +18,14 @@ CONFIDENCE = 0.90
 # How many standard errors reach the edge of an interval, and of an ellipse.
 INTERVAL_SCALE = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
 ELLIPSE_SCALE = math.sqrt(-2 * math.log(1 - CONFIDENCE))
+
+
+def compute_ellipse_scale(degrees_of_freedom: Floats) -> Floats:
+    """`ELLIPSE_SCALE` for an estimated variance: √(2 F), with F of 2 and m degrees of freedom.
+
+    That F has the quantile (m / 2) ((1 - P)^(-2 / m) - 1).
+    """
+    return np.sqrt(degrees_of_freedom * ((1 - CONFIDENCE) ** (-2 / degrees_of_freedom) - 1))
 
 
 class Settings(Checked):

@@ -149,8 +149,8 @@ def calibrate(outcome: Outcome, catalog: pd.DataFrame | None) -> Outcome:
         known = matching.match_catalog(catalog, observations, whole)
     with threadpool_limits(1, "blas"):
         tied = applying.tie_events(observations, state.fit, whole, phase, outcome.time, known)
-    sums = {name: getattr(state, name) + tied.correction_s for name in ("static_s", "correction_s")}
-    state = replace(state, fit=tied.fit, notes=(*state.notes, *tied.notes), **sums)
+    state = state.add_static(tied.correction_s)
+    state = replace(state, fit=tied.fit, notes=(*state.notes, *tied.notes))
     errors = replace(errors, hypocenters=tied.whole)
     if errors.relative is not None:
         relative = np.where(tied.is_linked[:, None, None], np.nan, errors.relative)

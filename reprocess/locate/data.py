@@ -91,6 +91,11 @@ class Observations:
         after = self.events["fixed_time"] - self.events["reference_time"]
         return after.dt.total_seconds().to_numpy()
 
+    def given_depths_km(self, otherwise_km: float | None) -> Floats:
+        """The depth at which each event is held: its own, or else that of all; NaN if neither."""
+        own_km = numbers(self.events, "fixed_depth_km")
+        return own_km if otherwise_km is None else np.where(np.isnan(own_km), otherwise_km, own_km)
+
     def sum_by_event(self, values: NDArray[Any]) -> Floats:
         """Values for the readings, summed for each event."""
         return np.bincount(self.event, values, len(self.events)).astype(float)
@@ -272,6 +277,13 @@ class Fit:
     residuals: Residuals
     summary: Summary | None = None  # of a final fit
     columns: dict[str, Any] = field(default_factory=dict)  # that a method adds to the catalog
+
+    def weigh_jacobian(self, event: Integers, weight: Floats) -> Floats:
+        """Each reading's row times its weight, with no part for a depth that cannot move."""
+        rows = self.residuals.jacobian * weight[:, None]
+        is_held = self.hypocenters.depth_reason.isin([DepthReason.GIVEN, DepthReason.ROSE_INTO_AIR])
+        rows[is_held[event], 2] = 0
+        return rows
 
     def of_events(self, chosen: Integers, observations: Observations) -> "Fit":
         """The part that goes with `observations.of_events(chosen)`."""

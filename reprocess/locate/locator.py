@@ -169,10 +169,7 @@ class Locator:
         method, settings, errors = self.method, self.settings, self.pick_errors
         questions = _ask(observations, start, method.ellipsoid)
         questions["top_km"] = np.nan if settings.ceiling_km is None else settings.ceiling_km
-        given_km = numbers(observations.events, "fixed_depth_km")
-        if settings.depth_km is not None:
-            given_km = np.where(np.isnan(given_km), settings.depth_km, given_km)
-        _hold_depths(questions, given_km)
+        _hold_depths(questions, observations.given_depths_km(settings.depth_km))
         batch = _make_batch(observations, questions, errors.sigma_s(observations), effort)._replace(
             tail_freedom=method.tail_freedom,
             tolerance=TOLERANCE if start is None else _JOINT_TOLERANCE,

@@ -185,8 +185,7 @@ def _warn_of_derived(stations: pd.DataFrame) -> list[str]:
 def _with_given_corrections(state: State, observations: Observations, alone: State) -> State:
     """The tables show the given corrections and the found ones as one."""
     given_s = observations.seconds - alone.observations.seconds
-    sums = {name: getattr(state, name) + given_s for name in ("static_s", "correction_s")}
-    return replace(state, observations=observations, **sums)
+    return replace(state.add_static(given_s), observations=observations)
 
 
 def relocate_repaired(task: Task) -> Solution:

@@ -51,6 +51,12 @@ class State:
             correction_s=self.correction_s[rows],
         )
 
+    def add_static(self, delay_s: Floats) -> Self:
+        """With a further static correction for each reading. The fit stays as it is."""
+        return replace(
+            self, static_s=self.static_s + delay_s, correction_s=self.correction_s + delay_s
+        )
+
     def choose_teachers(self, readings: int = SAMPLE_READINGS) -> Integers:
         """The events to learn from: a sample of those with readings to spare, and neighbours."""
         order = self.observations.sample(len(self.static_s))

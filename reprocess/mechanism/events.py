@@ -13,12 +13,13 @@ from reprocess.core.polarities import REVERSED
 from reprocess.core.results import MECHANISMS, Solution
 from reprocess.core.station_epochs import station_positions
 from reprocess.core.tables import TEXT, numbers, texts
-from reprocess.mechanism.first_motions import MAX_DISTANCE_KM, select_first_motions
+from reprocess.mechanism.first_motions import select_first_motions
 from reprocess.mechanism.posterior import Posterior, find_posterior
 from reprocess.mechanism.rays import Paths, trial_rays
 from reprocess.mechanism.reversals import find_reversals
 from reprocess.runtime.parallel import map_chunks
 from reprocess.traveltime import travel_times
+from reprocess.traveltime.lookup import MAX_DISTANCE_KM
 from reprocess.traveltime.volume import Volume
 
 FEWEST_POLARITIES = 8  # as in HASH

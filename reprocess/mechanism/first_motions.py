@@ -14,7 +14,6 @@ from reprocess.core.tables import among, numbers, places, texts
 
 # The chance that a first motion is wrong: for a sharp onset, an ungraded one and a doubtful one.
 WRONG_IF_SHARP, WRONG_IF_UNGRADED, WRONG_IF_DOUBTFUL = 0.05, 0.10, 0.20
-MAX_DISTANCE_KM = 2000
 _SET_ASIDE = (Unused.EXCLUDED, Unused.STATION_LEFT_OUT, Unused.STATION_IN_DOUBT)
 # An onset whose time fits badly may not be the first one.
 _DOUBTFUL = (Unused.LARGE_RESIDUAL, Unused.ZERO_WEIGHT)

@@ -5,7 +5,8 @@ from scipy.spatial.transform import Rotation
 
 from reprocess.core.arrays import Floats
 from reprocess.core.double_couple import DoubleCouple
-from reprocess.site.figures import Axis, Box, joined
+from reprocess.site.figures import Axis, Box, Label, Lines, joined
+from reprocess.site.figures.description import Mark
 
 SQUARE = Box(420, 420, left=1, right=1, top=1, bottom=1)
 NET = Axis(-1.12, 1.12, step=10)
@@ -24,6 +25,12 @@ def projected(directions: Floats) -> Floats:
 def rim(steps: int) -> Floats:
     turn = np.linspace(0, 2 * np.pi, steps + 1)
     return np.array([np.sin(turn), np.cos(turn)])
+
+
+def draw_rim() -> list[Mark]:
+    """The net's edge, with north marked."""
+    x, y = rim(72)
+    return [Lines(x, y, "ink"), Label(0, 1.06, "N")]
 
 
 def compressions(source: DoubleCouple, steps: int) -> Floats:

@@ -20,7 +20,7 @@ from scipy.special import stdtrit
 
 from reprocess.core.arrays import Floats, Mask
 from reprocess.core.grades import GRADES, Shortfall, SourceShortfall
-from reprocess.core.settings import CONFIDENCE, ELLIPSE_SCALE, INTERVAL_SCALE
+from reprocess.core.settings import CONFIDENCE, ELLIPSE_SCALE, INTERVAL_SCALE, compute_ellipse_scale
 from reprocess.core.source_words import BETWEEN, SourceDepth, SourceQuality
 from reprocess.core.tables import TEXT, among, numbers, texts
 
@@ -129,9 +129,7 @@ def _interval(half_width: Floats, spare: Floats, allowance: Allowance) -> Floats
 
 
 def _semi_axis(axis_km: Floats, spare: Floats) -> Floats:
-    """F with 2 and m degrees of freedom has the quantile (m / 2) ((1 - P)^(-2 / m) - 1)."""
-    m = np.maximum(spare, LEAST_DEGREES_OF_FREEDOM)
-    quantile = np.sqrt(m * ((1 - CONFIDENCE) ** (-2 / m) - 1))
+    quantile = compute_ellipse_scale(np.maximum(spare, LEAST_DEGREES_OF_FREEDOM))
     scatter_km = quantile * _moderated(axis_km / ELLIPSE_SCALE, spare, EPICENTER.prior)
     return np.hypot(scatter_km, ELLIPSE_SCALE * EPICENTER.least)
 

@@ -12,6 +12,7 @@ from reprocess.core.phase_names import ANY_PKP, TIMED_PHASES, UNNAMED
 
 NAMES = (*TIMED_PHASES, ANY_PKP, UNNAMED)
 EAST, NORTH, DOWN, LATER = range(4)
+KM_PER_UNIT = np.array([1.0, 1.0, 1.0, 8.0])  # a second counts as 8 km
 
 
 def is_among(*names: str) -> Mask:

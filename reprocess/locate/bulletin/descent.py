@@ -5,11 +5,10 @@ from typing import NamedTuple, Protocol, Self
 import numpy as np
 
 from reprocess.core.arrays import Floats, Integers, Mask
-from reprocess.locate.bulletin.data import DOWN, Sources
+from reprocess.locate.bulletin.data import DOWN, KM_PER_UNIT, Sources
 from reprocess.locate.bulletin.model import MODEL
 from reprocess.traveltime.lookup import MAX_DEPTH_KM
 
-_STEP_KM_PER_UNIT = np.array([1.0, 1.0, 1.0, 8.0])  # a second counts as 8 km
 _LONGEST_STEP_KM = np.array([1000.0, 1000.0, 50.0, 1000.0])
 _LEAST_CURVATURE = 1e-8  # keeps a direction that no reading sees from being singular
 
@@ -40,7 +39,7 @@ def descend(
     here = _add_depth_prior(misfit.expand(sources), sources)
     for _ in range(iterations):
         step = _find_step(here, sources.depth_km, held[active], gain)
-        is_moving = np.abs(step * _STEP_KM_PER_UNIT).max(axis=1) > tolerance_km
+        is_moving = np.abs(step * KM_PER_UNIT).max(axis=1) > tolerance_km
         if not is_moving.any():
             break
         trial = sources.move(step * is_moving[:, None])

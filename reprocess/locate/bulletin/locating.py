@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from reprocess.core.arrays import Floats, Integers, Mask
+from reprocess.core.arrays import Floats, Integers, Mask, outer_rows
 from reprocess.core.geocentric import Paths
 from reprocess.core.phase_names import DEPTH_PHASES, UNNAMED
 from reprocess.core.settings import ELLIPSE_SCALE, INTERVAL_SCALE
@@ -143,7 +143,7 @@ def _measure_rivalry(best: Sources, ends: Sources, cost: Floats) -> Floats:
     is_rival = (odds > _RIVAL_ODDS) & (way.distance_km.reshape(-1, STARTS) > 10)
     farthest = (is_rival * way.distance_km.reshape(-1, STARTS)).argmax(axis=1)
     reach_km = (offset_km * is_rival[:, :, None])[np.arange(len(cost)), farthest] / ELLIPSE_SCALE
-    return reach_km[:, :, None] * reach_km[:, None, :]
+    return outer_rows(reach_km)
 
 
 def _first_of_least(cost: Floats) -> Integers:
@@ -325,7 +325,7 @@ def _compute_covariance(hessian: Floats, held: Mask, spread_km: Floats) -> Float
     drag = -np.einsum("eij,ej->ei", covariance, hessian[:, DOWN])
     drag[:, DOWN] = 1
     drag *= spread_km[:, None]
-    return covariance + drag[:, :, None] * drag[:, None, :]
+    return covariance + outer_rows(drag)
 
 
 def _join(parts: list[Located]) -> Located:

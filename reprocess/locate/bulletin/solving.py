@@ -173,12 +173,10 @@ def _make_picks(observations: Observations, name: Integers, learns_scatter: bool
 
 
 def _know(observations: Observations, settings: Settings) -> Known:
-    latitude, longitude, depth_km = (
-        tables.numbers(observations.events, f"fixed_{name}")
-        for name in ("latitude", "longitude", "depth_km")
+    latitude, longitude = (
+        tables.numbers(observations.events, f"fixed_{name}") for name in ("latitude", "longitude")
     )
-    if settings.depth_km is not None:
-        depth_km = np.where(np.isnan(depth_km), settings.depth_km, depth_km)
+    depth_km = observations.given_depths_km(settings.depth_km)
     origin_s = observations.known_origins_s
     sources = Sources(to_unit_vectors(latitude, longitude), depth_km, origin_s)
     return Known(sources, ~np.isnan([latitude, longitude, depth_km, origin_s]).T)
@@ -206,10 +204,11 @@ def _make_hypocenters(
     unknowns = (~known.held).sum(axis=1) - (located.control == DepthControl.NOTHING)
     nearest_km = np.minimum.reduceat(picks.trace_paths(sources).distance_km, picks.first[:-1])
     error_method = np.where(known.held[:, EAST], "given", "correlated")
+    latitude, longitude = to_positions(sources.vectors)
     return Hypocenters(
         reason=reason,
-        latitude=blank * to_positions(sources.vectors)[0],
-        longitude=blank * to_positions(sources.vectors)[1],
+        latitude=blank * latitude,
+        longitude=blank * longitude,
         depth_km=blank * sources.depth_km,
         origin_s=blank * sources.origin_s,
         depth_reason=phrases(np.where(is_located, why, ""), DEPTH_REASONS),

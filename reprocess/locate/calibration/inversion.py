@@ -19,14 +19,13 @@ from scipy.spatial import KDTree
 from reprocess.core.arrays import Floats, Integers, Mask
 from reprocess.core.geocentric import Paths
 from reprocess.core.geodesy import MEAN_RADIUS_KM
-from reprocess.locate.bulletin.data import DOWN, LATER, Sources
+from reprocess.locate.bulletin.data import DOWN, KM_PER_UNIT, LATER, Sources
 from reprocess.locate.bulletin.mixture import weigh_residuals
 from reprocess.locate.bulletin.model import MODEL
 from reprocess.locate.bulletin.scatter import Scatter, learn_factors
 
 _ITERATIONS, _LEARNING_ITERATIONS = 100, 10
 _TOLERANCE_KM = 5e-4  # for the step of 99% of events
-_KM_PER_UNIT = np.array([1.0, 1.0, 1.0, 8.0])  # a second counts as 8 km
 _LEAST_LINK = 0.05  # below it an event is left as it was
 _HELD = 1e12  # the precision of what may not move
 _COLUMNS_AT_ONCE = 400
@@ -113,11 +112,11 @@ def invert(events: Events, readings: Readings, timer: Timer) -> Calibrated:
         system = _System(events, held, sources, readings, jacobian, design)
         step, change = system.solve(residual_s, takes_part * weight / sigma_s**2, terms)
         is_late = iteration > _LEARNING_ITERATIONS
-        moves_km = np.abs(gain[:, None] * step * _KM_PER_UNIT).max(axis=1)[is_linked]
+        moves_km = np.abs(gain[:, None] * step * KM_PER_UNIT).max(axis=1)[is_linked]
         if is_late and np.quantile(moves_km, 0.99, method="higher") < _TOLERANCE_KM:
             break
         # An event that swings across a kink of the travel times is slowed until it rests there.
-        gain[is_late & ((step * last_step * _KM_PER_UNIT**2).sum(axis=1) < 0)] /= 2
+        gain[is_late & ((step * last_step * KM_PER_UNIT**2).sum(axis=1) < 0)] /= 2
         last_step, step = step, step * gain[:, None]
         sources, terms = sources.move(step), terms + change
         observed_s, jacobian = timer(sources)

@@ -89,14 +89,10 @@ def _timed_readings(solution: Solution, screened: Screened) -> pd.DataFrame:
     checked &= ~kept(screened.readings)
     counts = readings["reason"].isin(["", Unused.LARGE_RESIDUAL, Unused.S_BEFORE_P, Unused.TOO_FAR])
     # A station that is truly beyond the tables, and not just misplaced, has no known residual.
-    origin = (
-        catalog["time"].array[screened.event]
-        if (readings["reason"] == Unused.TOO_FAR).any()
-        else None
-    )
-    if origin is not None:
+    if (is_far := readings["reason"] == Unused.TOO_FAR).any():
+        origin = catalog["time"].array[screened.event]
         is_late = (readings["time"] - origin).dt.total_seconds() > _LATEST_LOCAL_S
-        checked &= ~(is_late & (readings["reason"] == Unused.TOO_FAR))
+        checked &= ~(is_late & is_far)
     rows = np.flatnonzero(
         checked & counts & readings["phase"].isin(["P", "S"]) & readings["residual_s"].notna()
     )

@@ -8,7 +8,6 @@ from typing import Any, Self
 import numpy as np
 
 from reprocess.core.arrays import Floats, Integers
-from reprocess.core.reasons import DepthReason
 from reprocess.locate.data import Fit, Observations
 
 Design = Any  # [reading, unknown], as a dense or a sparse array
@@ -39,8 +38,7 @@ class Projector:
         found, event = fit.hypocenters, observations.event
         share = np.nan_to_num(np.sqrt(event_weight) / found.scale)
         weight = fit.residuals.weight * share[event]
-        rows = fit.residuals.jacobian * weight[:, None]
-        rows[found.depth_reason.isin([DepthReason.GIVEN, DepthReason.ROSE_INTO_AIR])[event], 2] = 0
+        rows = fit.weigh_jacobian(event, weight)
         blocks = sum_normal_blocks(observations, rows)
         # A derivative is a guide for about a tenth of the way to the nearest station.
         damping = np.nan_to_num(share / (0.1 * found.slant_km)) ** 2

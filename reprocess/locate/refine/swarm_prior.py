@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from reprocess.core.arrays import Floats, Integers
+from reprocess.core.arrays import Floats, Integers, outer_rows
 from reprocess.core.geodesy import centre, distance_azimuth, from_local, to_local
 from reprocess.core.reasons import Caution
 from reprocess.core.tables import PHASES
@@ -144,13 +144,9 @@ class _Swarm:
         mass = likelihoods * prior * share[:, None]
         rest = 1 - mass.sum(axis=1)
         mean_km = mass @ self.points_km + rest[:, None] * own_km
-        second = np.tensordot(mass, _outer(self.points_km), 1)
-        second += rest[:, None, None] * (own + _outer(own_km))
-        return mean_km, second - _outer(mean_km)
-
-
-def _outer(points_km: Floats) -> Floats:
-    return points_km[:, :, None] * points_km[:, None, :]
+        second = np.tensordot(mass, outer_rows(self.points_km), 1)
+        second += rest[:, None, None] * (own + outer_rows(own_km))
+        return mean_km, second - outer_rows(mean_km)
 
 
 def _scatter_points_km(own_km: Floats, covariance: Floats, top_km: Floats) -> Floats:

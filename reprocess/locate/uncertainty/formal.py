@@ -14,7 +14,7 @@ import numpy as np
 
 from reprocess.core.arrays import Floats, Integers, Mask
 from reprocess.core.reasons import DepthReason
-from reprocess.core.settings import CONFIDENCE, ELLIPSE_SCALE, INTERVAL_SCALE
+from reprocess.core.settings import CONFIDENCE, ELLIPSE_SCALE, INTERVAL_SCALE, compute_ellipse_scale
 from reprocess.locate.data import Hypocenters, Observations
 from reprocess.traveltime.lookup import MAX_DEPTH_KM
 
@@ -111,7 +111,7 @@ def estimate_covariance(
     variance, spare = pool.moderate(found)
     values, index = np.unique(spare, return_inverse=True)
     student = (stdtrit(values, (1 + CONFIDENCE) / 2) / INTERVAL_SCALE)[index]
-    fisher = np.sqrt(values * ((1 - CONFIDENCE) ** (-2 / values) - 1))[index] / ELLIPSE_SCALE
+    fisher = compute_ellipse_scale(values)[index] / ELLIPSE_SCALE
     factors = np.sqrt(variance)[:, None] * np.column_stack([fisher, fisher, student, student])
     covariance = found.covariance * factors[:, :, None] * factors[:, None, :]
     sides, method = found.depth_sides.copy(), found.error_method.copy()

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from reprocess.core.arrays import Floats, Integers, Mask
+from reprocess.core.arrays import Floats, Integers, Mask, outer_rows
 from reprocess.core.geodesy import centre, to_local
 from reprocess.core.settings import ELLIPSE_SCALE, INTERVAL_SCALE
 from reprocess.locate.data import S_MINUS_P, Fit, Hypocenters, Observations, P, Rows
@@ -72,10 +72,6 @@ def _to_map_km(found: Hypocenters, origin: tuple[float, float]) -> Floats:
     return np.column_stack([*to_local(found.latitude, found.longitude, origin), found.depth_km])
 
 
-def _outer(vectors: Floats) -> Floats:
-    return vectors[:, :, None] * vectors[:, None, :]
-
-
 def _diagonal(across_km2: Floats, down_km2: Floats) -> Floats:
     variances = [across_km2, across_km2, down_km2, ORIGIN_S_PER_KM**2 * down_km2]
     return np.eye(4) * np.transpose(variances)[:, None]
@@ -97,11 +93,11 @@ def absolute_covariance(
     mimic_km2 = constants.mimic**2 * slant_km
     down_km2 = mimic_km2 + constants.depth_without_s**2 * slant_km * exposure.lacks_s
     down_km2 += (constants.depth * depth_km) ** 2 / (1 + depth_km / _AVERAGING_KM)
-    covariance = _diagonal(mimic_km2, down_km2) + _outer(constants.vp_vs * exposure.vp_vs_step)
-    covariance += _outer(constants.fault * np.sqrt(slant_km)[:, None] * exposure.across_fault)
+    covariance = _diagonal(mimic_km2, down_km2) + outer_rows(constants.vp_vs * exposure.vp_vs_step)
+    covariance += outer_rows(constants.fault * np.sqrt(slant_km)[:, None] * exposure.across_fault)
     covariance += _magnify(exposure.formal, constants)
     to_edge = np.array([ELLIPSE_SCALE, ELLIPSE_SCALE, INTERVAL_SCALE, 1])
-    return scale**2 * covariance + (scale > 0) * _outer(exposure.shift_km / to_edge)
+    return scale**2 * covariance + (scale > 0) * outer_rows(exposure.shift_km / to_edge)
 
 
 def relative_covariance(
@@ -119,7 +115,7 @@ def relative_covariance(
     added = scale**2 * (_diagonal(*map(np.square, stretch)) + _magnify(formal, constants))
     own, limit = (np.einsum("eii->ei", each) @ _ACROSS_OR_DOWN for each in (added, whole))
     shrink = np.sqrt(limit / (limit + own + 1e-30))
-    return added * _outer(shrink)
+    return added * outer_rows(shrink)
 
 
 # Sums the variances east and north, so that an ellipse keeps its shape.

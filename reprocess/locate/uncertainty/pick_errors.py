@@ -14,7 +14,6 @@ import pandas as pd
 
 from reprocess.core import tables
 from reprocess.core.arrays import Floats, Integers
-from reprocess.core.reasons import DepthReason
 from reprocess.core.results import SCATTER
 from reprocess.core.tables import PHASES
 from reprocess.locate.data import Fit, Observations
@@ -167,8 +166,7 @@ class PickErrors:
 def _find_leverage(observations: Observations, fit: Fit) -> Floats:
     """The share of each reading's error that its event's fit absorbs: all, if none is to spare."""
     found, event = fit.hypocenters, observations.event
-    rows = fit.residuals.jacobian * fit.residuals.weight[:, None]
-    rows[found.depth_reason.isin([DepthReason.GIVEN, DepthReason.ROSE_INTO_AIR])[event], 2] = 0
+    rows = fit.weigh_jacobian(event, fit.residuals.weight)
     # A direction that the readings cannot see must not absorb what rounding leaves in it.
     damping = np.diag([1, 1, 1, 0]) * np.nan_to_num(found.slant_km**-2.0)[:, None, None]
     covariance = np.linalg.inv(sum_normal_blocks(observations, rows) + damping)

@@ -1,6 +1,5 @@
 """Write the review's page, with the site's scripts and styles beside it."""
 
-import os
 import shutil
 import time
 from collections import Counter
@@ -18,6 +17,7 @@ from reprocess.review import Finding, Review
 from reprocess.review.finding import Proposal
 from reprocess.review.wording import clock_time, origin_line, source_line
 from reprocess.runtime.atomic import replacing
+from reprocess.runtime.paths import relative_path
 from reprocess.site.desk import rules
 from reprocess.site.desk.figures import residual_figure
 from reprocess.site.figures import Picture, draw
@@ -155,4 +155,4 @@ def _scans(finding: Finding, study: Study, folder: Path) -> dict[str, str]:
 def _address(path: Path, folder: Path) -> str:
     if path.anchor != folder.anchor:  # another drive
         return path.as_uri()
-    return quote(Path(os.path.relpath(path, folder)).as_posix())
+    return quote(relative_path(path, folder).as_posix())

@@ -95,7 +95,7 @@ class Work:
         names, note = self.names, self._note(papers)
         about: dict[str, Any] = {"isPartOf": self._as_whole}
         if event.status == "source":
-            source = _one_line(self.source or self.credit).rstrip(".。")
+            source = one_line(self.source or self.credit).rstrip(".。")
             names = (Name(source), *(name for name in names if name.text != source))
             note = f"Position from {source}, not relocated. {note}"
         if utc:
@@ -116,10 +116,10 @@ class Work:
 
     def _note(self, papers: tuple[str, ...]) -> str:
         note = f"Data: {self.credit.rstrip('.。')}. Software: reprocess {self.software}."
-        return _one_line(note + (f" Method: {'; '.join(papers)}." if papers else ""))
+        return one_line(note + (f" Method: {'; '.join(papers)}." if papers else ""))
 
     def _citation(self, item: _Item, about: dict[str, Any]) -> Citation:
-        url, title = self.site_url + item.link, _one_line(item.title)
+        url, title = self.site_url + item.link, one_line(item.title)
         key = f"{item.key}_v{self.version}" if self.version else item.key
         lacking = [] if self.version else [NO_RELEASE] + ([] if self.site_url else [NO_ADDRESS])
         described = {"name": title, "url": self.site_url and url, **about}
@@ -128,7 +128,7 @@ class Work:
         item = item._replace(
             key=re.sub(r"[^A-Za-z0-9_-]", "-", key),
             title=title,
-            within=_one_line(item.within),
+            within=one_line(item.within),
             link=url,
             note=" ".join([item.note, *lacking]),
         )
@@ -186,7 +186,7 @@ class Work:
     @cached_property
     def _as_whole(self) -> dict[str, str]:
         """The study, as the Dataset that an event is part of."""
-        title = _one_line(self.title)
+        title = one_line(self.title)
         description = _description(title, self._note(()))
         return {"@type": "Dataset", "name": title, "description": description}
 
@@ -222,7 +222,7 @@ def _given(fields: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in fields.items() if value}
 
 
-def _one_line(text: str) -> str:
+def one_line(text: str) -> str:
     return " ".join(text.split())
 
 

@@ -15,12 +15,12 @@ from reprocess.core.tables import among, numbers, station_property, texts
 from reprocess.site.figures import Lines, joined
 from reprocess.site.maps.basemap import Basemap
 from reprocess.study import StudyResult
+from reprocess.traveltime.lookup import MAX_DISTANCE_KM
 
 MOST_UNASKED = 30
 # An ellipse takes the rays as straight and parallel across it, which they are not once it reaches
 # this share of the way to a station.
 CURVED_FROM = 0.5
-_LOCAL_KM = 2000
 _NODES = 41
 _ELLIPSES_ACROSS = 2.0
 # Each contour encloses this share of the map.
@@ -52,7 +52,7 @@ def misfit_contours(
         if (
             own is None
             or not among(texts(own, "fitted_phase"), ["", "P", "S", "S-P"]).all()
-            or own["distance_km"].max() > _LOCAL_KM
+            or own["distance_km"].max() > MAX_DISTANCE_KM
         ):
             continue
         offsets_km = np.linspace(-1, 1, _NODES) * max(

@@ -10,7 +10,7 @@ from reprocess.core.double_couple import DoubleCouple, unit_vectors
 from reprocess.core.polarities import polarity_signs
 from reprocess.core.results import Solution
 from reprocess.core.tables import numbers, texts
-from reprocess.site.beachballs import NET, SQUARE, compressions, projected, rim
+from reprocess.site.beachballs import NET, SQUARE, compressions, draw_rim, projected
 from reprocess.site.figures import Figure, Label, Lines, Phrase, Points
 from reprocess.site.figures.description import Mark
 
@@ -36,8 +36,7 @@ def event_tables(solution: Solution) -> dict[str, pd.DataFrame]:
 
 
 def figure(mechanism: Any, motions: Sequence[Any]) -> Figure:
-    x, y = rim(72)
-    marks: list[Mark] = [Lines(x, y, "ink"), Label(0, 1.06, "N")]
+    marks = draw_rim()
     axes: list[Mark] = []
     if not mechanism.reason:
         source = DoubleCouple.from_angles(

@@ -8,12 +8,11 @@ import pandas as pd
 from reprocess.core.arrays import Floats
 from reprocess.core.double_couple import DoubleCouple
 from reprocess.core.tables import texts
-from reprocess.site.beachballs import NET, SQUARE, compressions, projected, rim
+from reprocess.site.beachballs import NET, SQUARE, compressions, draw_rim, projected, rim
 from reprocess.site.figures import (
     Axis,
     Box,
     Figure,
-    Label,
     Lines,
     Phrase,
     Picture,
@@ -46,7 +45,6 @@ class Mechanisms(Content):
 
     grades: dict[str, int]
     reasons: dict[str, int]
-    mean_azimuth_deg: float = np.nan
     n_balls: int = 0
     balls: Picture | None = None
     pressure: Picture | None = None
@@ -81,7 +79,6 @@ def panel(swarm: Swarm) -> Mechanisms | None:
     return Mechanisms(
         grades,
         reasons,
-        mean_deg,
         len(balls),
         balls_map,
         pressure,
@@ -153,10 +150,8 @@ def _axes(found: pd.DataFrame, mean_deg: float, ground: Figure, swarm: Swarm) ->
 def _net(found: pd.DataFrame) -> Figure:
     sources = DoubleCouple.of_rows(found)
     (p_x, p_y), (t_x, t_y) = projected(sources.p_axis), projected(sources.t_axis)
-    x, y = rim(72)
     marks: list[Mark] = [
-        Lines(x, y, "ink"),
-        Label(0, 1.06, "N"),
+        *draw_rim(),
         Points(t_x, t_y, "grey open", size=6, legend=Phrase("Tension axis")),
         Points(p_x, p_y, "ink", size=6, legend=Phrase("Pressure axis")),
     ]
